@@ -1,0 +1,1 @@
+"""Running in CI: the data branch and the GitHub Actions step."""

@@ -1,0 +1,1 @@
+"""From failures to defects, and each defect's life."""

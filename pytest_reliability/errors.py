@@ -1,0 +1,20 @@
+"""The errors a user can act on. Anything else that escapes is a fault of ours."""
+
+
+class ReliabilityError(Exception):
+    """Base of every error we raise on purpose. The message says what is wrong and what to do."""
+
+
+class UsageError(ReliabilityError, ValueError):
+    """A setting, option or argument that cannot be used."""
+
+
+class InputError(ReliabilityError):
+    """A results file that cannot be read with certainty."""
+
+    def __init__(self, file: str, cause: str, *, line: int | None = None) -> None:
+        super().__init__(f"{file}, line {line}: {cause}" if line else f"{file}: {cause}")
+
+
+class HistoryError(ReliabilityError):
+    """A history that cannot be opened or changed."""

@@ -1,0 +1,139 @@
+"""What every fitted model can answer."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from ..errors import UsageError
+from ..notice import Notice
+from .distribution import Distribution, Summary, check_probability
+from .evidence import Evidence
+from .search import least_inputs
+
+
+@dataclass(frozen=True)
+class Threshold:
+    kind: Literal["risk", "size"]
+    value: float
+
+    @classmethod
+    def from_either(cls, max_risk: float | None, max_size: float | None) -> "Threshold":
+        if max_risk is not None and max_size is None:
+            if not max_risk > 0:
+                raise UsageError(f"max_risk must be above 0, not {max_risk!r}")
+            return cls("risk", max_risk)
+        if max_size is not None and max_risk is None:
+            if not 0 <= max_size < math.inf:
+                raise UsageError(f"max_size must be 0 or more, not {max_size!r}")
+            return cls("size", max_size)
+        raise UsageError("give either max_risk or max_size")
+
+
+@dataclass(frozen=True)
+class FoundDefect:
+    size: Summary | None
+    detection: Summary
+    """The chance that one input hits it."""
+
+
+class Posterior(ABC):
+    """A model fitted to evidence. A quantity that the model cannot estimate is None."""
+
+    def __init__(self, evidence: Evidence) -> None:
+        self.evidence = evidence
+
+    @property
+    @abstractmethod
+    def risk(self) -> Distribution:
+        """The chance that one fresh input hits a defect not yet found."""
+
+    @property
+    @abstractmethod
+    def remaining_defects(self) -> Distribution | None: ...
+
+    @property
+    @abstractmethod
+    def total_defects(self) -> Distribution | None: ...
+
+    @property
+    @abstractmethod
+    def remaining_size(self) -> Distribution | None: ...
+
+    @property
+    @abstractmethod
+    def r(self) -> Distribution | None: ...
+
+    @property
+    def psi(self) -> Distribution | None:
+        return None
+
+    @property
+    def total_groups(self) -> Distribution | None:
+        return None
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """What the fit itself has to warn of."""
+        return ()
+
+    @abstractmethod
+    def new_defects(self, inputs: float) -> Distribution:
+        """How many new defects that many more fresh inputs will find."""
+
+    @abstractmethod
+    def found_defects(self) -> Sequence[FoundDefect]:
+        """One estimate for each entry of `evidence.hits`."""
+
+    @abstractmethod
+    def _defects_with_hits_up_to(self, limits: Sequence[int]) -> Sequence[float]:
+        """How many of the found defects the fit expects to have at most each number of hits."""
+
+    @abstractmethod
+    def _reliability(self, threshold: Threshold, extra_inputs: float) -> float: ...
+
+    @abstractmethod
+    def _refit(self, evidence: Evidence) -> Self:
+        """The same model, with the same options, on other evidence."""
+
+    def update(self, inputs: float, hits: Iterable[int] = ()) -> Self:
+        """The posterior after one more phase, equal to fitting all phases at once."""
+        return self._refit(self.evidence.with_phase(inputs, hits))
+
+    def risk_bound(self, confidence: float = 0.95) -> float:
+        """The value that risk stays within, at that confidence."""
+        return self.risk.quantile(confidence)
+
+    def reliability(
+        self,
+        *,
+        max_risk: float | None = None,
+        max_size: float | None = None,
+        extra_inputs: float = 0,
+    ) -> float:
+        """The probability that what remains, after `extra_inputs` more, is within the threshold."""
+        if not 0 <= extra_inputs < math.inf:
+            raise UsageError(f"extra_inputs must be 0 or more, not {extra_inputs!r}")
+        return self._reliability(Threshold.from_either(max_risk, max_size), extra_inputs)
+
+    def inputs_needed(
+        self,
+        *,
+        max_risk: float | None = None,
+        max_size: float | None = None,
+        confidence: float = 0.95,
+        if_clean: bool = False,
+    ) -> int | None:
+        """The fewest further inputs at which reliability reaches `confidence`; None if too many.
+
+        It allows for finding and fixing more defects, unless `if_clean` supposes that none fails.
+        """
+        check_probability("confidence", confidence)
+        threshold = Threshold.from_either(max_risk, max_size)
+        reliability: Callable[[int], float]
+        if if_clean:
+            reliability = lambda extra: self.update(extra)._reliability(threshold, 0)  # noqa: E731
+        else:
+            reliability = lambda extra: self._reliability(threshold, extra)  # noqa: E731
+        return least_inputs(reliability, confidence, scale=self.evidence.inputs)

@@ -1,0 +1,51 @@
+"""What happened to one test."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+
+class Outcome(IntEnum):
+    """Ordered so that, of several results of one test, the greatest stands. Values are stored."""
+
+    SKIPPED = 0
+    PASSED = 1
+    FLAKY = 2
+    """Failed, then passed on a retry."""
+    ERRORED = 3
+    FAILED = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Failure:
+    """How a test failed, as its runner told it. `file` and `line` (from 1) locate the test."""
+
+    message: str = ""
+    text: str = ""
+    type: str = ""
+    file: str = ""
+    line: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """One test's result. `suite` (its file or class, or empty) and `name` are its identity."""
+
+    suite: str
+    name: str
+    outcome: Outcome
+    failure: Failure | None = None
+    defects: tuple[str, ...] = ()
+    """The defects that a failure of this test stands for."""
+    defect_source: str = "property"
+    fresh_input: bool = False
+    """Whether the test draws new random input each time it runs."""
+    examples: int = 1
+    """The inputs that this one execution tried."""
+
+    @property
+    def test(self) -> str:
+        return full_name(self.suite, self.name)
+
+
+def full_name(suite: str, name: str) -> str:
+    return f"{suite}::{name}" if suite else name

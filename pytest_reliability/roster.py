@@ -1,0 +1,119 @@
+"""The tests of one run as columns, so that a million of them take little memory."""
+
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+from hashlib import blake2b
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .results import Outcome, full_name
+
+_KEY_TYPE = np.dtype("<i8")
+
+
+def _digest(test: str) -> bytes:
+    return blake2b(test.encode("utf-8", "surrogatepass"), digest_size=8).digest()
+
+
+def key_of(test: str) -> int:
+    """A test's identity in rosters and histories: 64 bits of the hash of its full name."""
+    return int.from_bytes(_digest(test), "little", signed=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    """One row per distinct test, sorted by key."""
+
+    keys: NDArray[np.int64]
+    outcomes: NDArray[np.uint8]
+    fresh: NDArray[np.bool_]
+    examples: NDArray[np.uint32]
+    origins: NDArray[np.uint32]
+    """Indexes into `origin_names`."""
+    origin_names: tuple[str, ...]
+    """`suite::function` for parametrised and random-input tests, and `suite` for the others."""
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    @classmethod
+    def union(cls, rosters: Sequence[Self]) -> "Roster":
+        """Every test once, with its worst outcome."""
+        offsets = np.cumsum([0, *(len(roster.origin_names) for roster in rosters)])
+        origins = [r.origins + np.uint32(at) for r, at in zip(rosters, offsets, strict=False)]
+        return cls(
+            np.concatenate([roster.keys for roster in rosters]),
+            np.concatenate([roster.outcomes for roster in rosters]),
+            np.concatenate([roster.fresh for roster in rosters]),
+            np.concatenate([roster.examples for roster in rosters]),
+            np.concatenate(origins),
+            tuple(name for roster in rosters for name in roster.origin_names),
+        ).distinct()
+
+    def distinct(self) -> "Roster":
+        order = np.lexsort((self.outcomes, self.keys))
+        keys = self.keys[order]
+        is_worst = np.ones(len(keys), dtype=bool)
+        is_worst[:-1] = keys[:-1] != keys[1:]
+        rows = order[is_worst]
+        return Roster(
+            keys[is_worst],
+            self.outcomes[rows],
+            self.fresh[rows],
+            self.examples[rows],
+            self.origins[rows],
+            self.origin_names,
+        )
+
+
+class RosterBuilder:
+    def __init__(self) -> None:
+        self._keys = bytearray()
+        self._outcomes = bytearray()
+        self._origins = array("I")
+        self._origin_numbers: dict[str, int] = {}
+        self._generated: list[tuple[int, bool, int]] = []
+
+    def add(self, suite: str, name: str, outcome: int = Outcome.PASSED) -> None:
+        origin = full_name(suite, name.partition("[")[0]) if "[" in name else suite
+        self._keys += _digest(full_name(suite, name))
+        self._outcomes.append(outcome)
+        self._origins.append(self._origin_numbers.setdefault(origin, len(self._origin_numbers)))
+
+    def add_generated(
+        self, suite: str, name: str, outcome: int, *, fresh: bool, examples: int
+    ) -> None:
+        """Add a test that makes its own inputs."""
+        self._generated.append((len(self._outcomes), fresh, examples))
+        self.add(suite, name, outcome)
+        function = full_name(suite, name.partition("[")[0])
+        self._origins[-1] = self._origin_numbers.setdefault(function, len(self._origin_numbers))
+
+    def build(self, *, separate_skips: bool = False) -> Roster:
+        """With `separate_skips`, a skip that shares an executed test's name is a test of its own.
+
+        TestNG, for one, gives every row of a data provider the same name.
+        """
+        keys = np.frombuffer(self._keys, dtype=_KEY_TYPE).astype(np.int64)
+        outcomes = np.frombuffer(self._outcomes, dtype=np.uint8)
+        fresh = np.zeros(len(keys), dtype=bool)
+        examples = np.ones(len(keys), dtype=np.uint32)
+        for row, is_fresh, count in self._generated:
+            fresh[row], examples[row] = is_fresh, count
+        if separate_skips and (skips := np.flatnonzero(outcomes == Outcome.SKIPPED)).size:
+            executed = np.sort(keys[outcomes != Outcome.SKIPPED])
+            keys[skips[positions_in(executed, keys[skips]) >= 0]] ^= 1
+        origins = np.asarray(self._origins, dtype=np.uint32)
+        names = tuple(self._origin_numbers)
+        return Roster(keys, outcomes, fresh, examples, origins, names).distinct()
+
+
+def positions_in(ordered: NDArray[np.int64], wanted: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Where each wanted value stands in a sorted array, or -1."""
+    if not len(ordered):
+        return np.full(len(wanted), -1, dtype=np.int64)
+    positions = np.minimum(np.searchsorted(ordered, wanted), len(ordered) - 1)
+    return np.where(ordered[positions] == wanted, positions, -1)

@@ -1,0 +1,137 @@
+"""One execution of a test suite, whatever it was read from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from .notice import Notice
+from .results import Outcome, Result
+from .roster import Roster, RosterBuilder
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why a run is not complete: a collection or suite error, an interruption, a selection."""
+
+    name: str
+    message: str
+    counted_as: Outcome | None = None
+    """Set where the runner reported it as a test case, so that our counts match the runner's."""
+
+
+@dataclass(frozen=True)
+class Hits:
+    """One row of a hits table."""
+
+    defect: str
+    hits: int
+    exposure: float | None = None
+
+
+@dataclass(frozen=True)
+class Totals:
+    """One phase of a table that names no tests."""
+
+    inputs: float | None
+    """None for an inspection."""
+    hits: tuple[Hits, ...] = ()
+    new_defects: int | None = None
+    """Set by a counts table, where hits are unknown."""
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Build one with `Run.from_results`; the fields are private."""
+
+    roster: Roster = field(default_factory=lambda: RosterBuilder().build())
+    failures: tuple[Result, ...] = ()
+    """The failed, errored and flaky results. Of the others, the roster says enough."""
+    problems: tuple[Problem, ...] = ()
+    totals: Totals | None = None
+    notices: tuple[Notice, ...] = ()
+
+    phase: str = ""
+    """Runs that name the same phase share it. Unnamed, they share one per known revision."""
+    label: str = ""
+    """What to call the phase of a run that has neither: its folder or file."""
+    revision: str = ""
+    environment: str = ""
+    shard: str = ""
+    """Such as `2/4`."""
+    narrowed: bool = False
+    """Whether pytest was pointed at particular paths, which may or may not be the whole suite."""
+
+    sources: frozenset[str] = frozenset()
+    """A token for each file or pytest session behind this run: the same results, the same token."""
+    random_sources: frozenset[str] = frozenset()
+    """Those of the sources that hold random-input tests."""
+
+    @classmethod
+    def from_results(cls, results: Iterable[Result], *, phase: str = "") -> "Run":
+        """A run of these results. A test given twice counts once, with its worst outcome."""
+        builder = RunBuilder()
+        for result in results:
+            builder.add(result)
+        return replace(builder.build(), phase=phase)
+
+    @classmethod
+    def union(cls, runs: Sequence[Self]) -> "Run":
+        """Shards or matrix copies as one run. It keeps the labels on which they all agree."""
+        if len(runs) == 1:
+            return runs[0]
+        return cls(
+            roster=Roster.union([run.roster for run in runs]),
+            failures=tuple(dict.fromkeys(each for run in runs for each in run.failures)),
+            problems=tuple(dict.fromkeys(each for run in runs for each in run.problems)),
+            notices=tuple(dict.fromkeys(each for run in runs for each in run.notices)),
+            phase=_agreed(run.phase for run in runs),
+            revision=_agreed(run.revision for run in runs),
+            environment=_agreed(run.environment for run in runs),
+            sources=frozenset().union(*(run.sources for run in runs)),
+            random_sources=frozenset().union(*(run.random_sources for run in runs)),
+        )
+
+    def with_source(self, token: str) -> "Run":
+        sources = frozenset([token])
+        random_sources = sources if self.roster.fresh.any() else frozenset()
+        return replace(self, sources=sources, random_sources=random_sources)
+
+
+def _agreed(labels: Iterable[str]) -> str:
+    distinct = set(labels)
+    return distinct.pop() if len(distinct) == 1 else ""
+
+
+class RunBuilder:
+    def __init__(self) -> None:
+        self._roster = RosterBuilder()
+        self._failures: list[Result] = []
+        self.problems: list[Problem] = []
+        self.notices: list[Notice] = []
+        self.add_plain = self._roster.add
+        """`add_plain(suite, name, outcome=PASSED)`: a pass or a skip, without making a `Result`."""
+
+    def add(self, result: Result) -> None:
+        if result.fresh_input and result.outcome is Outcome.FLAKY:
+            # The retry drew another input, so its pass says nothing about the one that failed.
+            result = replace(result, outcome=Outcome.FAILED)
+        if result.fresh_input or result.examples != 1:
+            self._roster.add_generated(
+                result.suite,
+                result.name,
+                result.outcome,
+                fresh=result.fresh_input,
+                examples=result.examples,
+            )
+        else:
+            self._roster.add(result.suite, result.name, result.outcome)
+        if result.outcome >= Outcome.FLAKY:
+            self._failures.append(result)
+
+    def build(self, *, separate_skips: bool = False) -> Run:
+        return Run(
+            roster=self._roster.build(separate_skips=separate_skips),
+            failures=tuple(self._failures),
+            problems=tuple(self.problems),
+            notices=tuple(self.notices),
+        )
