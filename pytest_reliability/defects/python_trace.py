@@ -1,0 +1,111 @@
+"""Reads Python tracebacks: the interpreter's own and each of pytest's styles."""
+
+import re
+
+from pytest_reliability.defects.trace import MAX_EXCEPTIONS, MAX_FRAMES, Frame, Raised
+
+_RECOGNISED = re.compile(r'^[ |]*+(?:E |File "|\S[^\n:]{0,300}+(?<=\.py):\d+: (?:in |\w+$))', re.M)
+_LINK = re.compile(r"\n(The above exception was the direct cause|During handling of the above).*")
+_GROUP_MEMBER = re.compile(r"^ *+(?:\+-)?\+-++ \d+ -+$", re.M)
+_GROUP_MARGIN = re.compile(r"^ *+[|+] ?", re.M)
+_NATIVE_FRAME = re.compile(
+    r'^ *+File "([^"\n]++)", line (\d{1,9})(?:, in (.*))?(?:\n {4,}+(?!File ")(.*))?', re.M
+)
+_UNINDENTED = re.compile(r"^\S", re.M)
+_PYTEST_LINE = re.compile(
+    r"^ *+(?:E(?: ++(?P<error>.*))?"
+    r"|>(?P<indent> ++)(?P<statement>.*)"
+    r"|(?:async )?def (?P<definition>\w+).*"
+    r"|(?P<path>(?:[A-Za-z]:)?[^\n:=]++):(?P<line>\d{1,9}):"
+    r"(?: in (?P<function>\S+)(?=\n *+(?P<source>.*)|)| \w*)?)$",
+    re.M,
+)
+_EXCEPTION = re.compile(r"([A-Za-z_][\w.<>]*+)(?::\s|:?$)")
+_DEFINITION_BODY = 7
+"""The spaces after `>` that put a statement inside a function, in the long style."""
+
+
+def parse(text: str) -> list[Raised]:
+    """The exception that failed the test, then any others that were in flight or beside it."""
+    if not _RECOGNISED.search(text):
+        return []
+    if "+-+-" not in text:
+        return _chain(text)
+    whole, *members = (
+        _chain(_GROUP_MARGIN.sub("", part)) for part in _GROUP_MEMBER.split(text)[:MAX_EXCEPTIONS]
+    )
+    leaves = [chain[0] for chain in members if not chain[0].error.endswith("ExceptionGroup")]
+    # Concurrent tasks fail in any order.
+    leaves.sort(key=lambda raised: (raised.error, [frame.function for frame in raised.frames]))
+    return [raised.wrapped_in(whole[0]) for raised in leaves] or whole
+
+
+def split_exception(line: str) -> tuple[str, str]:
+    """The type and the message in "KeyError: 'a'". A bare `assert` has only a message."""
+    if found := _EXCEPTION.match(line):
+        return found[1], line[found.end() :]
+    return ("AssertionError" if line.startswith("assert ") else ""), line
+
+
+def _chain(text: str) -> list[Raised]:
+    first, *rest = _LINK.split(text)[-2 * MAX_EXCEPTIONS - 1 :]
+    chain = [_exception(first)]
+    for link, section in zip(rest[::2], rest[1::2], strict=True):
+        raised = _exception(section)
+        if link.startswith("During"):
+            chain.insert(0, raised)
+        else:
+            chain[0] = chain[0].wrapped_in(raised)
+    return chain
+
+
+def _exception(section: str) -> Raised:
+    frames, report = _pytest_style(section)
+    if not report and 'File "' in section:
+        frames, report = _native_style(section)
+    return Raised(*split_exception(report), frames[::-1][:MAX_FRAMES])
+
+
+def _native_style(section: str) -> tuple[list[Frame], str]:
+    frames: list[Frame] = []
+    end = 0
+    for found in _NATIVE_FRAME.finditer(section):
+        if frames and _UNINDENTED.search(section, end, found.start()):
+            break  # The message quotes another traceback.
+        frames.append(Frame(found[1], int(found[2]), _named(found[3]), (found[4] or "").strip()))
+        end = found.end()
+    report = _UNINDENTED.search(section, end)
+    return frames, section[report.start() :].strip() if report else ""
+
+
+def _pytest_style(section: str) -> tuple[list[Frame], str]:
+    """A short entry starts with its location. A long one ends with it, and names no function."""
+    frames: list[Frame] = []
+    report: list[str] = []
+    function = statement = ""
+    for found in _PYTEST_LINE.finditer(section):
+        if found["error"]:
+            report.append(found["error"])
+        elif found["definition"]:
+            function = function or found["definition"]
+        elif found["statement"]:
+            statement = found["statement"].strip()
+            function = function if len(found["indent"]) >= _DEFINITION_BODY else ""
+        elif found["path"] and (found["function"] or statement):
+            if found["function"]:
+                function, statement = _named(found["function"]), (found["source"] or "").strip()
+            frames.append(Frame(found["path"], int(found["line"]), function, statement))
+            function = statement = ""
+    return frames, "\n".join(_from_exception(report))
+
+
+def _from_exception(report: list[str]) -> list[str]:
+    """A syntax error's report shows the offending source first."""
+    if report and report[0].startswith('File "'):
+        return report[-1:]
+    return report
+
+
+def _named(function: str | None) -> str:
+    """Lambdas, comprehensions and modules are nameless, as the long style leaves them."""
+    return "" if not function or function.startswith("<") else function.strip()

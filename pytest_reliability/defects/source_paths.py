@@ -1,0 +1,125 @@
+"""Makes a trace's paths relative to the project, and tells whose code each one is."""
+
+import re
+import sys
+from functools import lru_cache
+
+from pytest_reliability.defects.trace import Frame, Owner, Raised
+
+_INSTALLED = re.compile(r"(?:^|/)(?:site-packages|dist-packages|node_modules|gems|vendor)/")
+_RUNTIME = re.compile(
+    r"^(?:<|node:|internal/)|(?:^|/)(?:lib(?:64)?/(?:python|pypy)\d[\d.t]*|Lib)/|/pkg/mod/"
+)
+_SCHEME = re.compile(r"^(?:file://|webpack:/+|https?://[^/]*/)")
+_ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
+_TEST_FOLDER = re.compile(r"(?:^|/)(?:tests?|testing|__tests?__|__mocks__|specs?|e2e|cypress)/")
+_TEST_FILE = re.compile(
+    r"(?:^|/)(?:test_[^/]*|conftest\.py|tests?\.\w+)$|(?:[._-](?:tests?|spec|cy)|Tests?)\.\w+$"
+)
+_SOURCE_ROOTS = frozenset({"", ".", "..", "src"})
+# Packages that tests call for their own purposes, so that being called first proves nothing.
+_COMMON_PACKAGES = sys.stdlib_module_names | frozenset(
+    """
+    _pytest aiohttp anyio asgiref asyncpg attr boto3 botocore bs4 celery click dateutil django
+    docker factory faker fastapi flask freezegun grpc httpcore httpx hypothesis jax jinja2
+    jsonschema lxml marshmallow matplotlib mock moto numpy pandas paramiko PIL playwright pluggy
+    polars psycopg psycopg2 py4j pyarrow pydantic pymongo pymysql pyspark pytest redis requests
+    responses rest_framework scipy selenium sklearn sqlalchemy starlette tensorflow testcontainers
+    torch tornado trio twisted typer urllib3 werkzeug xarray xdist yaml
+    """.split()  # noqa: SIM905
+)
+
+
+def placed(chain: list[Raised], suite: str) -> list[Raised]:
+    """The same exceptions, with each frame's path made relative and its owner set."""
+    paths = tuple(dict.fromkeys(frame.path for raised in chain for frame in raised.frames))
+    places = _places(paths, suite)
+    return [
+        raised._replace(frames=[_moved(frame, *places[frame.path]) for frame in raised.frames])
+        for raised in chain
+    ]
+
+
+def module_of(path: str) -> str:
+    """The end of a path, which is the same in a checkout and in an installed copy."""
+    if _ABSOLUTE.match(path):
+        return path.rpartition("/")[2]
+    return "/".join(part for part in path.split("/")[-2:] if part not in _SOURCE_ROOTS)
+
+
+def _moved(frame: Frame, path: str, owner: Owner) -> Frame:
+    return Frame(path, frame.line, frame.function, frame.statement, owner)
+
+
+@lru_cache(maxsize=256)
+def _places(paths: tuple[str, ...], suite: str) -> dict[str, tuple[str, Owner]]:
+    """Each path's relative form and owner. `paths` runs from the deepest frame outwards."""
+    plain = {path: _SCHEME.sub("", path.replace("\\", "/")).removeprefix("./") for path in paths}
+    own = [path for path in plain.values() if not _is_foreign(path)]
+    root = _project_root(own, suite)
+    relative = [path.removeprefix(root) for path in own]
+    in_checkout = any(not _is_test(path, suite) for path in relative)
+    package = "" if in_checkout else _installed_product(list(plain.values()), suite)
+    return {given: _place(path, root, package, suite) for given, path in plain.items()}
+
+
+def _place(path: str, root: str, installed_product: str, suite: str) -> tuple[str, Owner]:
+    if _is_foreign(path):
+        path = _INSTALLED.split(path)[-1]
+        if _package(path) != installed_product or not installed_product:
+            return path, Owner.LIBRARY
+    path = path.removeprefix(root)
+    return path, Owner.TESTS if _is_test(path, suite) else Owner.PRODUCT
+
+
+def _is_foreign(path: str) -> bool:
+    return bool(_INSTALLED.search(path) or _RUNTIME.search(path))
+
+
+def _is_test(path: str, suite: str) -> bool:
+    if _TEST_FILE.search(path) or _suite_file(path, suite):
+        return True
+    return not _ABSOLUTE.match(path) and bool(_TEST_FOLDER.search(path))
+
+
+def _suite_file(path: str, suite: str) -> str:
+    """The end of `path` that the suite's name spells, such as tests/test_a.py for tests.test_a."""
+    if "." in suite and f"/{path}".endswith(f"/{suite}"):
+        return suite
+    parts = suite.split(".")[:20]
+    files = ("/".join(parts[:count]) + ".py" for count in range(len(parts), 0, -1))
+    return next((file for file in files if f"/{path}".endswith(f"/{file}")), "")
+
+
+def _project_root(paths: list[str], suite: str) -> str:
+    """What precedes the project's own paths, judged by where the test's file lies."""
+    for path in reversed(paths):
+        if file := _suite_file(path, suite):
+            return path.removesuffix(file)
+    absolute = [path for path in reversed(paths) if _ABSOLUTE.match(path)]
+    for path in absolute:
+        if _TEST_FILE.search(path) or _TEST_FOLDER.search(path):
+            return _above_tests(path)
+    return ""
+
+
+def _above_tests(path: str) -> str:
+    folders = [found.start() for found in _TEST_FOLDER.finditer(path)]
+    above = path[: folders[-1] + 1] if folders else path[: path.rfind("/") + 1]
+    # Tests that lie beside the code are somewhere under src.
+    before, source, _ = above.rpartition("/src/")
+    return f"{before}/" if source and not before.endswith("/usr") else above
+
+
+def _installed_product(paths: list[str], suite: str) -> str:
+    """The package under test when it is installed, as tox does: the first one the test enters."""
+    installed = (path for path in reversed(paths) if "-packages/" in path)
+    for package in (_package(_INSTALLED.split(path)[-1]) for path in installed):
+        common = package in _COMMON_PACKAGES or package.startswith("pytest_")
+        if not common or package == suite.partition(".")[0]:
+            return package
+    return ""
+
+
+def _package(path: str) -> str:
+    return path.partition("/")[0].removesuffix(".py")

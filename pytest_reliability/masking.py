@@ -1,0 +1,165 @@
+"""Masks secrets in failure text before it is stored or shown."""
+
+import base64
+import json
+import re
+from collections.abc import Iterator, Mapping
+from urllib.parse import quote, quote_plus
+
+MASK = "***"
+
+_SHORTEST_SECRET = 6
+_SHORTEST_FRAGMENT = 4
+_SECRET_VARIABLE = re.compile(
+    r"SECRET|PASSW(?:OR)?D|PASSPHRASE|CREDENTIAL|(?:API|ACCESS|PRIVATE)KEY|CONNECTION_?STRING"
+    r"|TOKENS?(?![A-Z])|(?:^|_)(?:PASS|AUTH|AUTHORIZATION|PAT|COOKIE|DSN|WEBHOOK|SALT)(?:_|$)"
+    r"|_(?:KEYS?|PWD)(?:_|$)"
+)
+_ABOUT_A_SECRET = re.compile(
+    r"_(?:FILE|PATH|DIR|SOCK|NAME|USER|USERNAME|TYPE|METHOD|MODE|BACKEND|PROVIDER|HOST|DOMAIN"
+    r"|HEADER|PREFIX|ENABLED|LENGTH|TTL|TIMEOUT)$|PUBLIC_KEY|^GIT_CONFIG_KEY"
+)
+_TRIVIAL = frozenset(
+    {"enabled", "disabled", "default", "required", "optional", "undefined", "password", "secret"}
+)
+
+# Each pattern starts with a literal, which `re` finds fast, and none can scan a stretch twice.
+_TOKENS = tuple(
+    re.compile(rf"{prefix}(?<![A-Za-z0-9]{prefix}){rest}")
+    for prefix, rest in {
+        "gh": r"[pousr]_[A-Za-z0-9]{30,}",
+        "github_pat_": r"\w{30,}",
+        "glpat-": r"[\w-]{20,}",
+        "xox": r"[abeprs]-[\w-]{10,}",
+        "A[KS]IA": r"[A-Z0-9]{16}\b",
+        "AIza": r"[\w-]{35}",
+        "sk": r"(?:_(?:live|test)_\w{16,}|-(?:ant|proj)-[\w-]{20,}|-[A-Za-z0-9]{32,})",
+        "rk_": r"(?:live|test)_\w{16,}",
+        "pypi-": r"AgE[\w-]{30,}",
+        "npm_": r"[A-Za-z0-9]{36}",
+        "hf_": r"[A-Za-z0-9]{30,}",
+        r"SG\.": r"[\w-]{22}\.[\w-]{43}",
+        "eyJ": r"(?<![\w-]eyJ)[\w-]{8,}+\.[\w-]{8,}+\.[\w-]*",
+        r"hooks\.slack\.com/": r"services/[\w/]+",
+    }.items()
+)
+_PRIVATE_KEY = re.compile(
+    r"(-----BEGIN [A-Z ]{0,20}PRIVATE KEY(?: BLOCK)?-----)"
+    r"(?:(?:(?!-----).)*+(?=-----END)|(?:(?:\\[rn]|\s|^E )*+[A-Za-z0-9+/=.]{16,}+)++)",
+    re.S | re.M,
+)
+_URL_PASSWORD = re.compile(r"(://[^\s/:@'\"]*+:)[^\s/'\"]+(?=@)")
+_URL_TOKEN = re.compile(r"(://)[\w-]{20,}+(?=@)")
+_HEADER = re.compile(
+    r"""(authorization["']?\]?(?:: ?|, (?=b?["'])| ?= ?(?=b?["']))(?:b?["'])?"""
+    r"(?:(?:bearer|basic|token|negotiate|apikey) |(?=[\w.~+/=-]{16})))[\w.~+/=-]++",
+    re.I,
+)
+_BEARER = re.compile(r"(Bearer )(?=[A-Za-z._~+/-]*+\d)[\w.~+/=-]{12,}")
+_ASSIGNMENT = re.compile(
+    r"(?P<name>pass(?:word|wd|phrase)|secret|token|pwd|(?:api|access|secret|private|account)[_-]?key)"
+    r"""(?P<operator>["']?\]?(?: {0,30}+=(?!=) ?|: ?))"""
+    r"""(?:(?P<quote>b?["'])(?P<quoted>(?<=")[^"\n]++|(?<=')[^'\n]++)"""
+    r"""|(?P<bare>[^\s"'&;,()\[\]{}<>]++)(?P<call>[(\[])?)""",
+    re.I,
+)
+_ASSIGNED_NAMES = ("pass", "secret", "token", "pwd", "key")
+_CODE = re.compile(r"[A-Za-z_.]+:?|[-\d.]{1,5}")
+_RANDOM_LOOKING = re.compile(r"(?=\D*+\d)(?=[^A-Za-z]*+[A-Za-z])\S{12,}")
+
+
+class Masker:
+    """Replaces secrets with `***`: those in `environ`, and those known by their shape."""
+
+    def __init__(self, environ: Mapping[str, str]) -> None:
+        self._secrets = {
+            value.strip() for name, value in environ.items() if _is_secret(name, value.strip())
+        }
+        spellings = {spelling for secret in self._secrets for spelling in _spellings(secret)}
+        self._spellings = sorted(spellings, key=lambda spelling: (-len(spelling), spelling))
+
+    def __call__(self, text: str) -> str:
+        for spelling in self._spellings:
+            text = text.replace(spelling, MASK)
+        return _mask_shapes(self._mask_shortened(text))
+
+    def _mask_shortened(self, text: str) -> str:
+        """pytest cuts the middle out of long values, leaving a secret's ends around "..."."""
+        if not self._secrets or "..." not in text:
+            return text
+        pieces = text.split("...")
+        for secret in sorted(self._secrets):
+            pieces[:-1] = [_mask_start_of(secret, piece) for piece in pieces[:-1]]
+            pieces[1:] = [_mask_start_of(secret[::-1], piece[::-1])[::-1] for piece in pieces[1:]]
+        return "...".join(pieces)
+
+
+def _is_secret(name: str, value: str) -> bool:
+    name = name.upper()
+    named = _SECRET_VARIABLE.search(name) and not _ABOUT_A_SECRET.search(name)
+    trivial = len(value) < _SHORTEST_SECRET or value.lower() in _TRIVIAL or MASK in value
+    return bool(named) and not trivial
+
+
+def _spellings(secret: str) -> Iterator[str]:
+    raw = secret.encode(errors="replace")
+    yield from (secret, repr(secret)[1:-1], repr(raw)[2:-1], json.dumps(secret)[1:-1])
+    yield from (quote(raw), quote(raw, safe=""), quote_plus(raw))
+    yield from (line.strip() for line in secret.splitlines() if len(line.strip()) >= 20)
+    for encoded in _base64_spellings(raw):
+        yield from (encoded, encoded.replace("+", "-").replace("/", "_"))
+
+
+def _base64_spellings(raw: bytes) -> Iterator[str]:
+    """Alone, and at each alignment inside a longer text such as `user:password`."""
+    yield base64.b64encode(raw).decode()
+    for offset, mixed_characters in enumerate((0, 2, 3)):
+        whole_characters = (offset + len(raw)) * 4 // 3
+        yield base64.b64encode(bytes(offset) + raw).decode()[mixed_characters:whole_characters]
+
+
+def _mask_start_of(secret: str, piece: str) -> str:
+    """Masks the end of `piece` if that is how `secret` starts."""
+    opening = secret[:_SHORTEST_FRAGMENT]
+    start = piece.find(opening, max(0, len(piece) - len(secret)))
+    while start >= 0 and not secret.startswith(piece[start:]):
+        start = piece.find(opening, start + 1)
+    return piece if start < 0 else piece[:start] + MASK
+
+
+def _mask_shapes(text: str) -> str:
+    for token in _TOKENS:
+        text = token.sub(MASK, text)
+    for labelled in (_PRIVATE_KEY, _URL_PASSWORD, _URL_TOKEN, _BEARER):
+        text = labelled.sub(rf"\1{MASK}", text)
+    # Patterns that ignore case are slow, so they run only where they might match.
+    lower = text.lower()
+    if "authorization" in lower:
+        text = _HEADER.sub(rf"\1{MASK}", text)
+    if any(name in lower for name in _ASSIGNED_NAMES):
+        text = _ASSIGNMENT.sub(_mask_assignment, text)
+    return text
+
+
+def _mask_assignment(found: re.Match[str]) -> str:
+    if not _assigns_a_secret(found):
+        return found[0]
+    return f"{found['name']}{found['operator']}{found['quote'] or ''}{MASK}{found['call'] or ''}"
+
+
+def _assigns_a_secret(found: re.Match[str]) -> bool:
+    value = found["quoted"] or found["bare"]
+    if found["name"].lower() in ("token", "pwd"):
+        # Parsers have tokens too, and shells a working directory.
+        return bool(_RANDOM_LOOKING.fullmatch(value)) and not value.startswith("/")
+    if found["quoted"]:
+        return True
+    if found["call"]:
+        return not _CODE.fullmatch(value)
+    return not _CODE.fullmatch(value) or (found["operator"] == "=" and _is_plain_word(value))
+
+
+def _is_plain_word(value: str) -> bool:
+    """As in a connection string, and unlike `password=password` or `password=None` in a call."""
+    names = (*_ASSIGNED_NAMES, "none", "null", "true", "false", ".", "_")
+    return not any(name in value.lower() for name in names)
