@@ -1,0 +1,144 @@
+"""One JUnit XML file to a run."""
+
+import re
+from array import array
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from .. import properties
+from ..notice import Notice
+from ..results import Outcome
+from ..run import Problem, Run, RunBuilder
+from .junit_elements import Attributes, Case, Suite, properties_in
+from .junit_identity import Naming
+from .junit_meaning import FAILING_TAGS, STATUS_ATTRIBUTES, Interpreter, as_one_case, suite_error
+from .junit_parser import JunitParser
+from .source import Source
+from .statuses import Statuses, how_to_map
+from .wording import quoted
+
+
+def read_junit(source: Source) -> Run:
+    reading = _Reading(source, repeated=())
+    # pytest's retries show only as a repeated name, anywhere in the file. Keeping every name
+    # would take more memory than all else, so the rare file that has retries is read again.
+    if repeated := reading.repeated_in_pytest():
+        del reading
+        reading = _Reading(source, repeated)
+    return reading.run()
+
+
+class _Reading:
+    def __init__(self, source: Source, repeated: Collection[int]) -> None:
+        self._file = source.name
+        self._builder = RunBuilder()
+        self._interpreter = Interpreter(Statuses(source.options.outcomes))
+        self._namings: dict[Suite, Naming] = {}
+        self._pytest_hashes = array("q")
+        self._repeated = repeated
+        self._attempts: dict[Suite, dict[tuple[str, str], list[Case]]] = {}
+        self._run_properties: dict[str, set[str]] = {}
+        self._has_other_runners = False
+        self._shows_failure = False
+        self._claims_failure = False
+        parser = JunitParser(source, self)
+        parser.parse()
+        self._was_mended = parser.text.was_mended
+
+    def bare_cases(self, suite: Suite, cases: list[Attributes]) -> None:
+        naming = self._naming(suite)
+        add, hashes = self._builder.add_plain, self._pytest_hashes
+        for case in cases:
+            if self._repeated or not case.get("name") or not self._has_passed(case):
+                self.case(Case(case, suite))
+                continue
+            identity = naming.identity(case)
+            add(*identity)
+            if naming.is_pytest:
+                hashes.append(hash(identity))
+
+    def _has_passed(self, case: Attributes) -> bool:
+        is_silent = STATUS_ATTRIBUTES.isdisjoint(case)
+        return is_silent or self._interpreter.stated_outcome(case) is Outcome.PASSED
+
+    def case(self, case: Case) -> None:
+        naming = self._naming(case.suite)
+        self._shows_failure = self._shows_failure or bool(case.tagged(*FAILING_TAGS))
+        if naming.is_pytest and case.name:
+            identity = naming.identity(case.attributes)
+            if hash(identity) in self._repeated:
+                self._attempts.setdefault(case.suite, {}).setdefault(identity, []).append(case)
+                return
+            self._pytest_hashes.append(hash(identity))
+        self._record(case)
+
+    def suite(self, suite: Suite) -> None:
+        for attempts in self._attempts.pop(suite, {}).values():
+            self._record(as_one_case(attempts))
+        self._namings.pop(suite, None)
+        for detail in suite.details:
+            if detail.tag in {"failure", "error"}:
+                self._builder.problems.append(suite_error(suite.name or self._file, detail))
+        for name, value in properties_in(suite.details):
+            if name.startswith("reliability_") and value:
+                self._run_properties.setdefault(name, set()).add(value)
+        counts = (suite.attributes.get(key, "") for key in ("failures", "errors"))
+        self._claims_failure |= any(re.fullmatch("[1-9][0-9]*", count) for count in counts)
+
+    def repeated_in_pytest(self) -> set[int]:
+        hashes = np.frombuffer(self._pytest_hashes, dtype=np.int64)
+        hashes.sort()
+        return set(hashes[1:][hashes[1:] == hashes[:-1]].tolist())
+
+    def run(self) -> Run:
+        del self._pytest_hashes
+        run = self._builder.build(separate_skips=self._has_other_runners)
+        run = replace(
+            run,
+            problems=run.problems + self._incompleteness() + self._unlisted_failures(run),
+            notices=self._notices(),
+            revision=self._property(properties.RUN_REVISION),
+            environment=self._property(properties.RUN_ENVIRONMENT),
+        )
+        token = self._property(properties.RUN_TOKEN)
+        return run.with_source(token) if token else run
+
+    def _naming(self, suite: Suite) -> Naming:
+        if suite not in self._namings:
+            self._namings[suite] = Naming(suite)
+            self._has_other_runners |= not self._namings[suite].is_pytest
+        return self._namings[suite]
+
+    def _record(self, case: Case) -> None:
+        meaning = self._interpreter.meaning(case, self._naming(case.suite))
+        if isinstance(meaning, Problem):
+            self._builder.problems.append(meaning)
+        else:
+            self._builder.add(meaning)
+
+    def _property(self, name: str) -> str:
+        """Empty where the suites of a merged file disagree."""
+        values = self._run_properties.get(name, set())
+        return next(iter(values)) if len(values) == 1 else ""
+
+    def _incompleteness(self) -> tuple[Problem, ...]:
+        reasons = sorted(self._run_properties.get(properties.RUN_INCOMPLETE, ()))
+        return tuple(Problem("incomplete run", reason) for reason in reasons)
+
+    def _unlisted_failures(self, run: Run) -> tuple[Problem, ...]:
+        """Headers miscount, but RSpec and gotestsum record some errors nowhere else."""
+        if not self._claims_failure or self._shows_failure or run.failures or run.problems:
+            return ()
+        return (Problem(self._file, "its header counts failures or errors, but it lists none"),)
+
+    def _notices(self) -> tuple[Notice, ...]:
+        notices = []
+        if self._was_mended:
+            message = f"{self._file} has characters that are not valid in XML; they were replaced."
+            notices.append(Notice("characters-replaced", message))
+        if word := next(iter(self._interpreter.unknown_statuses), ""):
+            message = f"{self._file} gives tests the unknown status {quoted(word)}; it was ignored."
+            notices.append(Notice("unknown-status", f"{message} {how_to_map(word)}"))
+        return tuple(notices)

@@ -1,0 +1,65 @@
+"""The elements of a JUnit file that matter, as plain values."""
+
+from dataclasses import dataclass, field
+
+Attributes = dict[str, str]
+
+
+@dataclass(slots=True)
+class Detail:
+    """A child such as `<failure>`, `<skipped>` or `<property>`."""
+
+    tag: str
+    attributes: Attributes
+    text: str = ""
+
+    @property
+    def message(self) -> str:
+        return self.attributes.get("message", "")
+
+
+@dataclass(eq=False, slots=True)
+class Suite:
+    """A `<testsuite>`, or the root element whatever its tag."""
+
+    attributes: Attributes
+    parent: "Suite | None" = None
+    is_named_suite: bool = True
+    """False for a root such as `<testsuites>`, whose name is the run's."""
+    details: list[Detail] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.attributes.get("name", "")
+
+    @property
+    def lineage(self) -> list["Suite"]:
+        """From the root down to this one."""
+        return [*self.parent.lineage, self] if self.parent else [self]
+
+
+@dataclass(slots=True)
+class Case:
+    attributes: Attributes
+    suite: Suite
+    details: list[Detail] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.attributes.get("name") or self.attributes.get("id", "")
+
+    @property
+    def classname(self) -> str:
+        return self.attributes.get("classname", "")
+
+    def tagged(self, *tags: str) -> list[Detail]:
+        """Its details with these tags, in the order of the tags."""
+        return [detail for tag in tags for detail in self.details if detail.tag == tag]
+
+
+def properties_in(details: list[Detail]) -> list[tuple[str, str]]:
+    return [
+        (each.attributes.get("name", ""), each.attributes.get("value") or each.text.strip())
+        for each in details
+        if each.tag == "property"
+    ]

@@ -1,0 +1,182 @@
+"""A streaming parse of JUnit XML that keeps no tree and never sees captured output."""
+
+from typing import NoReturn, Protocol
+from xml.parsers import expat
+
+from ..errors import InputError
+from . import limits
+from .junit_elements import Attributes, Case, Detail, Suite
+from .source import NotAReportError, Source
+from .xml_text import XmlText
+
+_ROOTS = {"testsuites", "testsuite", "testrun", "testcase"}
+_DETAILS = {"failure", "error", "skipped", "flakyFailure", "flakyError", "property"}
+_IGNORED = {"system-out", "system-err", "rerunFailure", "rerunError"}
+_CUT_SHORT = {
+    expat.errors.codes[message]
+    for message in (
+        expat.errors.XML_ERROR_NO_ELEMENTS,
+        expat.errors.XML_ERROR_UNCLOSED_TOKEN,
+        expat.errors.XML_ERROR_UNCLOSED_CDATA_SECTION,
+        expat.errors.XML_ERROR_PARTIAL_CHAR,
+    )
+}
+
+
+class Listener(Protocol):
+    """Told of each case and suite as it ends."""
+
+    def bare_cases(self, suite: Suite, cases: list[Attributes]) -> None:
+        """Consecutive cases without details. They are most of a file, so they come in bulk."""
+
+    def case(self, case: Case) -> None: ...
+
+    def suite(self, suite: Suite) -> None: ...
+
+
+class _Ignored:
+    """Stands for an element of which nothing is kept, down to its last descendant."""
+
+
+class JunitParser:
+    def __init__(self, source: Source, listener: Listener) -> None:
+        self.text = XmlText(source)
+        self._file = source.name
+        self._listener = listener
+        self._root = ""
+        self._is_report = False
+        self._suite = Suite({}, is_named_suite=False)
+        self._open: list[Suite | Case | Detail | _Ignored] = []
+        """For each open element, what its content belongs to."""
+        self._just_opened: Attributes | None = None
+        """A case that has shown no child yet. It goes on `_open` only if it does."""
+        self._takes_cases = False
+        self._bare: list[Attributes] = []
+        self._expat = self._new_expat()
+
+    def parse(self) -> None:
+        try:
+            self._feed()
+        except expat.ExpatError as error:
+            self._refuse(self._cause_of(error))
+        finally:
+            del self._expat  # Its handlers hold us, and its buffer may be large.
+        if not self._is_report:
+            self._refuse_as_other_format()
+
+    def _new_expat(self) -> expat.XMLParserType:
+        parser = expat.ParserCreate("utf-8")
+        parser.buffer_text = True
+        parser.specified_attributes = True
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.StartDoctypeDeclHandler = lambda tag, *_: self._note_root(tag.rpartition(":")[2])
+        parser.EntityDeclHandler = self._refuse_entity
+        return parser
+
+    def _feed(self) -> None:
+        fed = 0
+        for chunk in self.text:
+            self._expat.Parse(chunk)
+            self._flush()
+            fed += len(chunk)
+            # The index is a C long, which wraps on Windows.
+            if chunk and (fed - self._expat.CurrentByteIndex) % 2**32 > limits.MAX_TAG_BYTES:
+                limit = limits.in_megabytes(limits.MAX_TAG_BYTES)
+                self._refuse(f"one tag is over the limit of {limit}. Shorten its attributes.")
+        if not fed:
+            self._refuse("the file is empty. The job may have been killed; run it again.")
+        self._expat.Parse(b"", True)
+
+    def _start(self, tag: str, attributes: Attributes) -> None:
+        if tag == "testcase" and self._just_opened is None and self._takes_cases:
+            self._just_opened = attributes
+            return
+        if self._just_opened is not None:
+            self._open.append(Case(self._just_opened, self._suite))
+            self._just_opened = None
+        if len(self._open) >= limits.MAX_XML_DEPTH:
+            limit = limits.MAX_XML_DEPTH
+            self._refuse(f"elements nest deeper than the limit of {limit}. Flatten the suites.")
+        self._open.append(self._opened(tag.rpartition(":")[2], attributes))
+        self._listen_for(self._open[-1])
+
+    def _opened(self, tag: str, attributes: Attributes) -> Suite | Case | Detail | _Ignored:
+        if not self._open:
+            self._note_root(tag)
+        outer = self._open[-1] if self._open else None
+        if tag in _IGNORED or isinstance(outer, _Ignored):
+            return _Ignored()
+        if isinstance(outer, Detail):
+            return outer
+        if tag == "testcase":
+            self._is_report = True
+            return Case(attributes, self._suite)
+        if tag == "testsuite" or outer is None:
+            self._flush()
+            self._suite = Suite(attributes, self._suite if outer else None, tag == "testsuite")
+            return self._suite
+        if tag in _DETAILS:
+            outer.details.append(Detail(tag, attributes))
+            return outer.details[-1]
+        return outer
+
+    def _end(self, _tag: str) -> None:
+        if self._just_opened is not None:
+            self._bare.append(self._just_opened)
+            self._just_opened = None
+            return
+        closed = self._open.pop()
+        outer = self._open[-1] if self._open else None
+        if closed is not outer:
+            self._close(closed)
+            self._listen_for(outer)
+
+    def _close(self, closed: Suite | Case | Detail | _Ignored) -> None:
+        if isinstance(closed, Case) and not closed.details:
+            self._bare.append(closed.attributes)
+        elif isinstance(closed, Case):
+            self._flush()
+            self._listener.case(closed)
+        elif isinstance(closed, Suite):
+            self._flush()
+            self._listener.suite(closed)
+            self._suite = closed.parent or closed
+
+    def _listen_for(self, owner: object) -> None:
+        self._takes_cases = self._is_report and isinstance(owner, Suite)
+        self._expat.CharacterDataHandler = self._text if isinstance(owner, Detail) else None
+
+    def _text(self, text: str) -> None:
+        detail = self._open[-1]
+        if isinstance(detail, Detail):
+            whole, keep = detail.text + text, limits.MAX_TEXT_LENGTH
+            detail.text = whole if len(whole) <= 2 * keep else whole[:keep] + whole[-keep:]
+
+    def _flush(self) -> None:
+        if self._bare:
+            self._listener.bare_cases(self._suite, self._bare)
+            self._bare = []
+
+    def _note_root(self, tag: str) -> None:
+        self._root = tag
+        self._is_report = tag in _ROOTS
+
+    def _cause_of(self, error: expat.ExpatError) -> str:
+        if error.code in _CUT_SHORT:
+            return "the XML is cut short. The job may have been killed; run it again."
+        reason = expat.ErrorString(error.code)
+        return f"invalid XML at column {error.offset + 1}: {reason}. Check what wrote the file."
+
+    def _refuse_entity(self, *_: object) -> NoReturn:
+        self._refuse("declares an XML entity, which we never expand. Remove the DOCTYPE.")
+
+    def _refuse(self, cause: str) -> NoReturn:
+        if self._root and not self._is_report:
+            self._refuse_as_other_format()
+        line = self._expat.CurrentLineNumber + self.text.lines_dropped
+        raise InputError(self._file, cause, line=line)
+
+    def _refuse_as_other_format(self) -> NoReturn:
+        cause = f"is not JUnit XML: its root is <{self._root[:40]}>, and it has no <testcase>"
+        raise NotAReportError(self._file, f"{cause}. Give the runner's JUnit report instead.")

@@ -1,0 +1,90 @@
+"""The paths on a command line to one run for each phase."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import InputError
+from ..run import Run
+from .archives import Unpacker, file_source, reading
+from .files import Findings, Report, read_source
+from .options import ReadOptions
+from .phases import Phases
+from .source import Source, stem_of
+from .walking import expand, files_under, unpack_found, unpack_members
+from .wording import some_of
+
+
+def read_paths(
+    paths: Sequence[str], options: ReadOptions, *, phase: str = "", phase_per_file: bool = False
+) -> list[Run]:
+    """One run for each phase, in order. docs/inputs.md says which files make a phase."""
+    phases = Phases(only=phase, per_file=phase_per_file)
+    reader = _PathReader(options)
+    for path in list(expand(paths)):
+        with ExitStack() as open_archives:
+            found = reader.read(path, open_archives)
+        if isinstance(found, Report):
+            phases.add_file(found)
+        elif found:
+            phases.add_folder(_folder_name(path), _reports_in(path, found))
+    return phases.runs()
+
+
+class _PathReader:
+    def __init__(self, options: ReadOptions) -> None:
+        self._options = options
+        self._seen: set[str] = set()
+
+    def read(self, path: Path, stack: ExitStack) -> Report | Findings | None:
+        """A file's report, or what a folder or an archive holds; None if it was read before."""
+        if not self._is_new(path):
+            return None
+        with reading(str(path)):
+            is_folder = path.is_dir()
+        return self._folder(path, stack) if is_folder else self._file(path, stack)
+
+    def _file(self, path: Path, stack: ExitStack) -> Report | Findings:
+        packed = file_source(path, self._options)
+        unpacker = Unpacker(packed, stack)
+        source = unpacker.gunzipped(packed)
+        members = unpacker.members(source, depth=0)
+        if members is None:
+            return read_source(source)
+        return Findings(unpack_members(source, members, unpacker))
+
+    def _folder(self, folder: Path, stack: ExitStack) -> Findings | None:
+        files = {os.path.realpath(path): path for path in files_under(folder)}
+        new = [path for real, path in files.items() if real not in self._seen]
+        findings = Findings(self._sources(new, stack))
+        # What was skipped is still read if it is named later.
+        self._seen.update(os.path.realpath(report.name) for report in findings.reports)
+        return findings if findings.reports or len(new) == len(files) else None
+
+    def _sources(self, files: list[Path], stack: ExitStack) -> Iterator[Source]:
+        for path in files:
+            source = file_source(path, self._options)
+            yield from unpack_found(source, Unpacker(source, stack))
+
+    def _is_new(self, path: Path) -> bool:
+        real = os.path.realpath(path)
+        is_new = real not in self._seen
+        self._seen.add(real)
+        return is_new
+
+
+def _folder_name(path: Path) -> str:
+    return (path.resolve().name or str(path)) if path.is_dir() else stem_of(path.name)
+
+
+def _reports_in(path: Path, findings: Findings) -> list[Report]:
+    """The reports, the first of them carrying the notice about files that were skipped."""
+    if not findings.reports:
+        skipped = f", only {some_of(findings.skipped)}" if findings.skipped else ""
+        cause = f"no data: it holds no report{skipped}. Check that the tests ran and wrote one."
+        raise InputError(str(path), cause)
+    first, *others = findings.reports
+    run = replace(first.runs[0], notices=first.runs[0].notices + findings.notices)
+    return [Report(first.name, [run, *first.runs[1:]]), *others]

@@ -1,0 +1,131 @@
+"""The runs in files, gathered into phases."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+
+from ..errors import InputError
+from ..notice import Notice
+from ..run import Hits, Run, Totals
+from .files import Report
+from .source import stem_of
+from .wording import quoted, some_of
+
+_LOOSE_FILES = object()
+
+
+@dataclass
+class _Phase:
+    name: str = ""
+    label: str = ""
+    parts: list[tuple[str, Run]] = field(default_factory=list)
+    """Each run, after the name of its file."""
+
+    @property
+    def files(self) -> list[str]:
+        return list(dict.fromkeys(file for file, _ in self.parts))
+
+
+class Phases:
+    def __init__(self, *, only: str, per_file: bool) -> None:
+        self._only = only
+        self._per_file = per_file
+        self._phases: dict[Hashable, _Phase] = {}
+        self._totals_seen: set[frozenset[str]] = set()
+
+    def add_file(self, report: Report) -> None:
+        """A run that has a label is a phase by itself; the other unnamed ones are one together."""
+        for run in report.runs or [Run()]:
+            self._add(report.name, run, object() if run.label else _LOOSE_FILES, run.label)
+
+    def add_folder(self, label: str, reports: Sequence[Report]) -> None:
+        folder = object()
+        for report in reports:
+            for run in report.runs:
+                self._add(report.name, run, folder, label)
+
+    def runs(self) -> list[Run]:
+        return [_united(phase) for phase in self._phases.values()]
+
+    def _add(self, file: str, run: Run, place: Hashable, label: str) -> None:
+        if run.totals:  # Sums would count a copy twice; unions of tests do not.
+            if run.sources in self._totals_seen:
+                return
+            self._totals_seen.add(run.sources)
+        # An inspection has no inputs that its defects could be pooled with.
+        is_inspection = run.totals is not None and run.totals.inputs is None
+        if self._only and not is_inspection:
+            phase = self._phases.setdefault(("only",), _Phase(self._only))
+        elif self._per_file and not is_inspection:
+            phase = self._phases.setdefault(("file", file), _Phase(label=stem_of(file)))
+        elif run.phase:
+            phase = self._phases.setdefault(run.phase, _Phase(run.phase))
+            _refuse_second_totals(phase, file, run)
+        else:
+            phase = self._phases.setdefault(place, _Phase(label=label))
+        phase.parts.append((file, run))
+
+
+def _refuse_second_totals(phase: _Phase, file: str, run: Run) -> None:
+    """It may be another team's figures or a later copy, and adding a copy would invent inputs."""
+    if run.totals and phase.parts:
+        cause = f"phase {quoted(phase.name)} is also in {phase.files[0]}, with other figures"
+        raise InputError(file, f"{cause}. Give only one of the files, or rename the phase.")
+
+
+def _united(phase: _Phase) -> Run:
+    runs = [run for _, run in phase.parts]
+    united = Run.union(runs)
+    if any(run.totals for run in runs):
+        united = replace(united, totals=_summed(phase))
+    else:
+        united = replace(united, notices=united.notices + _empty_files(phase, united))
+    name = phase.name or united.phase
+    return replace(united, phase=name, label="" if name else phase.label or _label(phase.files))
+
+
+def _label(files: list[str]) -> str:
+    return some_of([stem_of(file) for file in files], most=1)
+
+
+def _has_cases(run: Run) -> bool:
+    return len(run.roster) > 0 or any(each.counted_as is not None for each in run.problems)
+
+
+def _empty_files(phase: _Phase, united: Run) -> tuple[Notice, ...]:
+    if not _has_cases(united):
+        why = "".join(f" ({each.name}: {quoted(each.message)})" for each in united.problems[:1])
+        cause = f"no data: there is not one test case{why}. Check that the tests ran."
+        raise InputError(some_of(phase.files), cause)
+    empty = [file for file, run in phase.parts if not _has_cases(run)]
+    return (Notice("empty-report", f"No test case is in {some_of(empty)}."),) if empty else ()
+
+
+def _summed(phase: _Phase) -> Totals:
+    tables = [run.totals for _, run in phase.parts if run.totals]
+    if len(tables) < len(phase.parts) or len({each.new_defects is None for each in tables}) > 1:
+        cause = "test results, hits tables and counts tables cannot share a phase"
+        raise InputError(some_of(phase.files), f"{cause}. Give each kind its own.")
+    if len(tables) == 1:
+        return tables[0]
+    counts = [each.new_defects for each in tables if each.new_defects is not None]
+    inputs = [each.inputs for each in tables if each.inputs is not None]
+    return Totals(
+        sum(inputs) if inputs else None, _summed_hits(tables), sum(counts) if counts else None
+    )
+
+
+def _summed_hits(tables: Sequence[Totals]) -> tuple[Hits, ...]:
+    rows: dict[str, list[tuple[Hits, float]]] = {}
+    for table in tables:
+        for row in table.hits:
+            rows.setdefault(row.defect, []).append((row, table.inputs or 0))
+    return tuple(
+        Hits(defect, sum(row.hits for row, _ in each), _summed_exposure(each))
+        for defect, each in rows.items()
+    )
+
+
+def _summed_exposure(rows: Sequence[tuple[Hits, float]]) -> float | None:
+    if all(row.exposure is None for row, _ in rows):
+        return None
+    return sum(inputs if row.exposure is None else row.exposure for row, inputs in rows)

@@ -1,0 +1,108 @@
+"""A table's rows as text, and the ways a CSV or TSV file can be split into them."""
+
+import csv
+import io
+import unicodedata
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from functools import partial
+
+from ..errors import InputError, UsageError
+from ..notice import Notice
+from ..progress import progress
+from . import limits
+from .decoding import evident_encoding, mend_stray_bytes, text_encoding
+from .source import NotAReportError, Source
+from .wording import quoted
+
+Row = tuple[int, list[str]]
+"""A line number, from 1, and the cells there."""
+
+_SEPARATORS = ",;\t|"
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " "}
+_END_OF_FILE_MARK = "\x1a"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    rows: Callable[[], Generator[Row, None, None]]
+    """Each call starts again from the top. Empty rows are left out."""
+    notices: tuple[Notice, ...] = ()
+
+
+class BrokenRowError(InputError):
+    """A line that one separator, at least, cannot split."""
+
+
+def tidy(cell: str) -> str:
+    """Without the differences that nobody can see."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
+    return cell.strip()
+
+
+def text_sheets(source: Source) -> list[Sheet]:
+    """The file as each separator would split it. Its header tells which is right."""
+    data, notices = _as_utf8(source)
+    if b"\0" in data:
+        cause = "is neither JUnit XML nor a CSV, TSV or xlsx table. Unpack or convert it first."
+        raise NotAReportError(source.name, cause)
+    return [Sheet(each, partial(_rows, source.name, data, each), notices) for each in _SEPARATORS]
+
+
+def _as_utf8(source: Source) -> tuple[bytes, tuple[Notice, ...]]:
+    with source.open() as stream:
+        data = stream.read()
+    stated = evident_encoding(data) or _chosen_encoding(source)
+    try:
+        text, notices = data.decode(stated or "utf-8"), ()
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if stated:
+            cause = f"is not valid {stated}. Save it as UTF-8, or name another with --encoding."
+            raise InputError(source.name, cause, line=line) from error
+        mended = mend_stray_bytes(data.decode("utf-8", "surrogateescape"))
+        return mended.encode(), (_guessed_encoding(source, line),)
+    return text.rstrip(_END_OF_FILE_MARK).encode(errors="replace"), notices
+
+
+def _chosen_encoding(source: Source) -> str:
+    name = source.options.encoding
+    if name and not text_encoding(name):
+        raise UsageError(f"encoding {quoted(name)} is unknown. Use a name such as cp1252 or utf-8.")
+    return name
+
+
+def _guessed_encoding(source: Source, line: int) -> Notice:
+    message = (
+        f"{source.name} is not UTF-8 (see line {line}), so it was read as Windows-1252. "
+        "If names look wrong, give its encoding with --encoding."
+    )
+    return Notice("encoding-guessed", message)
+
+
+def _rows(file: str, data: bytes, separator: str) -> Generator[Row, None, None]:
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8-sig", newline=None)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    line, usual_limit = 1, csv.field_size_limit(limits.MAX_CELL_LENGTH)
+    try:
+        with progress("Reading results", data.count(b"\n"), " rows") as advance:
+            for record in reader:
+                if any(cells := [tidy(cell) for cell in record]):
+                    yield line, cells
+                advance(reader.line_num + 1 - line)
+                line = reader.line_num + 1
+    except csv.Error as error:
+        raise BrokenRowError(file, _cause_of(error), line=line) from error
+    finally:
+        csv.field_size_limit(usual_limit)
+
+
+def _cause_of(error: csv.Error) -> str:
+    if "field limit" in str(error):
+        return f"a cell is over the limit of {limits.MAX_CELL_LENGTH:,} characters. Shorten it."
+    return (
+        "a quoted cell does not end where it should. "
+        "Close the quote, and write a quote inside a cell twice."
+    )

@@ -1,0 +1,114 @@
+"""One CSV, TSV or xlsx file to a run for each of its phases."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+
+from ..errors import InputError
+from ..run import Run
+from . import limits
+from .archives import ZIP_MAGIC
+from .columns import Header, Kind
+from .phase_order import AmbiguousDatesError, in_order
+from .results_table import read_results
+from .sheets import BrokenRowError, Sheet, text_sheets
+from .source import NotAReportError, Source, head_of, stem_of
+from .table import Table
+from .totals_table import read_counts, read_hits
+from .wording import quoted, some_of
+from .workbooks import workbook_sheets
+
+ROWS_SEARCHED_FOR_HEADER = 50
+
+_READERS = {Kind.RESULTS: read_results, Kind.HITS: read_hits, Kind.COUNTS: read_counts}
+_OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
+
+
+def read_table(source: Source) -> list[Run]:
+    magic = head_of(source, 4)
+    _refuse_unreadable(source, magic)
+    if not magic.startswith(ZIP_MAGIC):
+        sheets = text_sheets(source)
+        tables = _tables(source, sheets)
+        return _runs(max(tables, key=lambda table: table.header.likeness))
+    with workbook_sheets(source) as sheets:
+        tables = _tables(source, sheets)
+        if len(tables) > 1:
+            names = some_of([quoted(table.sheet.name) for table in tables], most=10)
+            raise InputError(source.name, f"the sheets {names} hold results. Choose with --sheet.")
+        return _runs(tables[0])
+
+
+def _refuse_unreadable(source: Source, magic: bytes) -> None:
+    if not magic:
+        raise InputError(source.name, "no data: the file is empty. Check what wrote it.")
+    if magic == _OLD_EXCEL_MAGIC:
+        cause = "is an old or password-protected workbook. Save it as plain xlsx or CSV."
+        raise InputError(source.name, cause)
+    if source.size > limits.MAX_TABLE_BYTES:
+        cause = f"is over the limit of {limits.in_megabytes(limits.MAX_TABLE_BYTES)} for a table"
+        raise InputError(source.name, f"{cause}. Split it by phase.")
+
+
+def _tables(source: Source, sheets: Sequence[Sheet]) -> list[Table]:
+    """Those of the sheets that have a header; at least one."""
+    tables, misses, faults = [], [], []
+    for sheet in sheets:
+        try:
+            for line, header in _first_rows(source, sheet):
+                if header.kind:
+                    tables.append(Table(source, sheet, line, header, header.kind))
+                    break
+                misses.append((line, header))
+        except BrokenRowError as fault:  # It may only be the wrong separator.
+            faults.append(fault)
+    if not tables:
+        raise faults[0] if faults and not misses else _no_header(source, misses)
+    return tables
+
+
+def _first_rows(source: Source, sheet: Sheet) -> Iterator[tuple[int, Header]]:
+    with closing(sheet.rows()) as rows:
+        for line, cells in islice(rows, ROWS_SEARCHED_FOR_HEADER):
+            yield line, Header(cells, source.options)
+
+
+def _no_header(source: Source, rows: Sequence[tuple[int, Header]]) -> InputError:
+    if not rows:
+        return InputError(source.name, "no data: the table is empty. Check what wrote it.")
+    line, header = max(rows, key=lambda row: (row[1].likeness, len(row[1].headings), -row[0]))
+    cause = (header.likeness and header.unmatched_option()) or (
+        f"no header that we know among the columns {header.listed()}. A results table needs "
+        "test, and outcome or defects; a hits table inputs, defect and hits; a counts table inputs "
+        "and new_defects. Rename them, or use --test-column, --outcome-column and --defect-column."
+    )
+    return NotAReportError(source.name, cause, line=line)
+
+
+def _runs(table: Table) -> list[Run]:
+    runs = _READERS[table.kind](table)
+    if not runs:
+        raise table.error(table.line, "no data: no row follows the header. Check the export.")
+    try:
+        names = in_order(list(runs), table.source.options.date_order)
+    except AmbiguousDatesError as error:
+        raise table.error(None, str(error)) from error
+    label = stem_of(table.source.name)
+    ordered = [replace(runs[name], phase=name, label="" if name else label) for name in names]
+    ordered[-1] = replace(ordered[-1], notices=table.notices)
+    return [run.with_source(_token(run)) for run in ordered]
+
+
+def _token(run: Run) -> str:
+    """The same for a phase however it is saved or sorted, and whatever phases stand beside it."""
+    defects = sorted((result.test, sorted(result.defects)) for result in run.failures)
+    totals = run.totals and (
+        run.totals.inputs,
+        run.totals.new_defects,
+        sorted((row.defect, row.hits, row.exposure) for row in run.totals.hits),
+    )
+    digest = hashlib.sha256(ascii((run.phase, defects, totals)).encode())
+    digest.update(run.roster.keys.astype("<i8").tobytes() + run.roster.outcomes.tobytes())
+    return digest.hexdigest()[:32]

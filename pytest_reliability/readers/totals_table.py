@@ -1,0 +1,95 @@
+"""Tables that name no tests: the hits of each defect, or the count of new ones, by phase."""
+
+from collections import defaultdict
+
+from ..properties import split_ids
+from ..run import Hits, Run, Totals
+from .numbers import NumberReader
+from .table import Record, Table
+from .wording import quoted
+
+_NUMERIC_ROLES = ("inputs", "hits", "exposure", "new_defects")
+
+
+def read_hits(table: Table) -> dict[str, Run]:
+    figures = _Figures(table)
+    phases: dict[str, list[Record]] = defaultdict(list)
+    for record in figures.records:
+        phases[record.phase].append(record)
+    return {name: Run(totals=_phase_of_hits(figures, rows)) for name, rows in phases.items()}
+
+
+def read_counts(table: Table) -> dict[str, Run]:
+    figures = _Figures(table)
+    runs: dict[str, Run] = {}
+    for number, record in enumerate(figures.records, start=1):
+        if (name := record.phase or str(number)) in runs:
+            cause = f"phase {quoted(name)} has a row already. Keep one row for each phase."
+            raise table.error(record.line, cause)
+        inputs, found = figures.amount(record, "inputs"), figures.count(record, "new_defects")
+        if found and inputs == 0:
+            cause = "has defects but 0 inputs. For an inspection, leave the inputs empty."
+            raise table.error(record.line, cause)
+        runs[name] = Run(totals=Totals(inputs, new_defects=found))
+    return runs
+
+
+class _Figures:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.records = list(table)
+        cells = (table.cell(record, role) for record in self.records for role in _NUMERIC_ROLES)
+        self._numbers = NumberReader(table.source.options.decimal, filter(None, cells))
+
+    def amount(self, record: Record, role: str, *, whole: bool = False) -> float | None:
+        if not split_ids(cell := self.table.cell(record, role)):  # Empty, or a dash or the like.
+            return None
+        try:
+            return self._numbers.read(cell, whole=whole)
+        except ValueError as error:
+            cause = f"{quoted(cell)} in {self.table.heading(role)} {error}"
+            raise self.table.error(record.line, cause) from error
+
+    def count(self, record: Record, role: str) -> int:
+        if (value := self.amount(record, role, whole=True)) is None:
+            cause = f"{self.table.heading(role)} has no number. Fill it in, with 0 for none."
+            raise self.table.error(record.line, cause)
+        return int(value)
+
+
+def _phase_of_hits(figures: _Figures, records: list[Record]) -> Totals:
+    inputs = _inputs(figures, records)
+    rows: dict[str, Hits] = {}
+    for record in records:
+        if row := _hits(figures, record, inputs):
+            if row.defect in rows:
+                cause = f"{quoted(row.defect)} has a row in this phase already. Keep one."
+                raise figures.table.error(record.line, cause)
+            rows[row.defect] = row
+    return Totals(inputs, tuple(rows.values()))
+
+
+def _inputs(figures: _Figures, records: list[Record]) -> float | None:
+    inputs = None
+    for record in records:
+        stated = figures.amount(record, "inputs")
+        if inputs is None:
+            inputs = stated
+        elif stated not in (None, inputs):
+            cause = f"gives the phase {stated:.15g} inputs, but an earlier row {inputs:.15g}"
+            raise figures.table.error(record.line, f"{cause}. Put its total on each of its rows.")
+    return inputs
+
+
+def _hits(figures: _Figures, record: Record, inputs: float | None) -> Hits | None:
+    table = figures.table
+    if not split_ids(defect := table.cell(record, "defect")):
+        if figures.amount(record, "hits"):
+            raise table.error(record.line, "has hits but no defect. Name the defect.")
+        return None
+    hits, exposure = figures.count(record, "hits"), figures.amount(record, "exposure")
+    most = inputs if exposure is None else exposure
+    if most is not None and hits > most:
+        cause = f"{quoted(defect)} has {hits} hits from only {most:.15g} inputs. Correct either."
+        raise table.error(record.line, cause)
+    return Hits(defect, hits, exposure) if hits else None
