@@ -2,6 +2,7 @@
 
 from ..errors import UsageError
 from .evidence import Evidence
+from .paper_prior import Prior
 from .posterior import Posterior
 
 
@@ -11,10 +12,44 @@ def fit(
     *,
     engine: str = "exact",
     max_defects: int | None = None,
-    size_shape: float = 0.5,
-    size_rate: float = 0.01,
+    size_shape: float = Prior.size_shape,
+    size_rate: float = Prior.size_rate,
     grouped: bool = False,
     seed: int = 0,
 ) -> Posterior:
     """Fit `robust` or `paper`. The keyword arguments belong to the paper's model."""
-    raise UsageError(f"unknown model {model!r}: use 'robust' or 'paper'")
+    if engine not in ("exact", "mcmc"):
+        raise UsageError(f"unknown engine {engine!r}: use 'exact' or 'mcmc'")
+    if model == "paper":
+        return _fit_paper(
+            evidence, Prior(max_defects, size_shape, size_rate), engine, grouped, seed
+        )
+    if model != "robust":
+        raise UsageError(f"unknown model {model!r}: use 'robust' or 'paper'")
+    _refuse_for_robust(
+        engine=engine != "exact",
+        max_defects=max_defects is not None,
+        size_shape=size_shape != Prior.size_shape,
+        size_rate=size_rate != Prior.size_rate,
+        grouped=grouped,
+        seed=seed != 0,
+    )
+    from .robust import RobustPosterior
+
+    return RobustPosterior(evidence)
+
+
+def _fit_paper(
+    evidence: Evidence, prior: Prior, engine: str, grouped: bool, seed: int
+) -> Posterior:
+    from .paper import PaperPosterior
+
+    return PaperPosterior(evidence, prior)
+
+
+def _refuse_for_robust(**given: bool) -> None:
+    if names := [name for name, is_given in given.items() if is_given]:
+        raise UsageError(
+            f"only the paper's model takes {', '.join(names)}: "
+            "choose the model 'paper', or leave that out"
+        )

@@ -1,0 +1,66 @@
+"""What the two engines of the paper's model share. None of it touches the likelihood."""
+
+import math
+from abc import abstractmethod
+
+from scipy.special import expit
+
+from ..errors import UsageError
+from ..notice import Notice
+from .distribution import Distribution
+from .evidence import Evidence
+from .paper_prior import LOGIT_LIMIT, Prior
+from .posterior import Posterior
+
+_FEW_DEFECTS = 5
+_PRESSING = 0.01  # The probability that may lie at the edge of a prior.
+
+
+class PaperModel(Posterior):
+    def __init__(self, evidence: Evidence, prior: Prior) -> None:
+        if any(found for _, _, found in evidence.counts):
+            raise UsageError(
+                "the paper's model needs to know how many inputs hit each defect, and these "
+                "results only count the defects: use the model 'robust'"
+            )
+        super().__init__(evidence)
+        self._prior = prior
+        self._max_defects = prior.max_defects_for(evidence)
+        self._room = self._max_defects - evidence.found
+
+    @property
+    @abstractmethod
+    def r(self) -> Distribution: ...
+
+    @property
+    @abstractmethod
+    def _unfound_count(self) -> Distribution:
+        """How many defects, or groups of them, no input has hit."""
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        return tuple(filter(None, (self._max_defects_notice(), self._prior_notice())))
+
+    def _max_defects_notice(self) -> Notice | None:
+        near_top = math.ceil(0.95 * self._room)
+        if 1 - self._unfound_count.cdf(near_top - 1) <= _PRESSING:
+            return None
+        return Notice(
+            "max-defects-binds",
+            f"The results leave room for more than the {self._max_defects:,} defects that "
+            "max_defects allows, so what remains may be understated. Raise max_defects; if the "
+            "estimate keeps rising with it, the results cannot bound the number of defects.",
+        )
+
+    def _prior_notice(self) -> Notice | None:
+        if self.evidence.found < _FEW_DEFECTS:
+            cause = f"With fewer than {_FEW_DEFECTS} defects found"
+        elif self.r.cdf(float(expit(0.1 - LOGIT_LIMIT))) > _PRESSING:
+            cause = "With r at the least value that its prior allows"
+        else:
+            return None
+        return Notice(
+            "prior-decides",
+            f"{cause}, the paper's model answers mostly from its prior and can be far too "
+            "hopeful. Do not release on it: use the model 'robust'.",
+        )

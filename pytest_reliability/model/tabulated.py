@@ -1,0 +1,79 @@
+"""Distributions given by numbers rather than by a formula: a table, or a CDF to invert."""
+
+import math
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .distribution import Distribution
+from .search import OUT_OF_REACH, least_inputs
+
+Array = NDArray[np.float64]
+
+_STEPS_IN_MEAN = 10**6
+
+
+class Tabulated(Distribution):
+    """Rising `values`, each with a weight."""
+
+    def __init__(self, values: Array, weights: Array) -> None:
+        self._values, self._weights = values, weights / weights.sum()
+        cumulative = np.cumsum(self._weights)
+        self._cumulative = cumulative / cumulative[-1]
+
+    @classmethod
+    def of_counts(cls, weights: Array, first: int = 0) -> Self:
+        return cls(np.arange(first, first + len(weights), dtype=float), weights)
+
+    @classmethod
+    def of_draws(cls, draws: Array) -> Self:
+        values, counts = np.unique(draws, return_counts=True)
+        return cls(values.astype(float), counts.astype(float))
+
+    @property
+    def mean(self) -> float:
+        return float(self._weights @ self._values)
+
+    @property
+    def sd(self) -> float:
+        return math.sqrt(self._weights @ (self._values - self.mean) ** 2)
+
+    def cdf(self, value: float) -> float:
+        reached = int(np.searchsorted(self._values, value, side="right"))
+        return float(self._cumulative[reached - 1]) if reached else 0.0
+
+    def _quantile(self, probability: float) -> float:
+        return float(self._values[np.searchsorted(self._cumulative, probability)])
+
+
+class Inverted(Distribution):
+    """A quantity, zero or more, whose CDF and first two moments are known."""
+
+    def __init__(
+        self, cdf: Callable[[float], float], mean: float, mean_square: float, *, whole: bool = False
+    ) -> None:
+        self._cdf, self._mean, self._mean_square = cdf, float(mean), float(mean_square)
+        self._step = 1.0 if whole else self._mean / _STEPS_IN_MEAN
+
+    @property
+    def mean(self) -> float:
+        return self._mean
+
+    @property
+    def sd(self) -> float:
+        return math.sqrt(max(self._mean_square - self._mean**2, 0))
+
+    def cdf(self, value: float) -> float:
+        if value == math.inf:
+            return 1.0
+        return min(self._cdf(value), 1.0) if value >= 0 else 0.0
+
+    def _quantile(self, probability: float) -> float:
+        if not self._mean:
+            return 0.0
+        steps = least_inputs(
+            lambda steps: self._cdf(steps * self._step), probability, scale=self._mean / self._step
+        )
+        return self._step * (OUT_OF_REACH if steps is None else steps)
