@@ -42,9 +42,25 @@ def fit(
 def _fit_paper(
     evidence: Evidence, prior: Prior, engine: str, grouped: bool, seed: int
 ) -> Posterior:
+    if engine == "mcmc":
+        return _sample(evidence, prior, grouped, seed)
+    from .grouped import GroupedPosterior
     from .paper import PaperPosterior
 
-    return PaperPosterior(evidence, prior)
+    return (GroupedPosterior if grouped else PaperPosterior)(evidence, prior)
+
+
+def _sample(evidence: Evidence, prior: Prior, grouped: bool, seed: int) -> Posterior:
+    try:
+        import numba  # noqa: F401
+    except ImportError as error:
+        raise UsageError(
+            f"the engine 'mcmc' needs numba ({error}): run `pip install numba`, or "
+            "`pip install '.[mcmc]'` in a checkout of pytest-reliability"
+        ) from error
+    from .sampler import SampledPosterior
+
+    return SampledPosterior(evidence, prior, grouped=grouped, seed=seed)
 
 
 def _refuse_for_robust(**given: bool) -> None:

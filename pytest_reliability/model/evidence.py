@@ -22,21 +22,21 @@ class Evidence:
     """Defects found without running any input. They add to totals and inform nothing."""
 
     def __post_init__(self) -> None:
-        _check_inputs(self.inputs)
+        check_inputs(self.inputs)
         if len(self.hits) != len(self.exposures):
             raise UsageError("hits and exposures must have one entry per defect")
         for hits, exposure in set(zip(self.hits, self.exposures, strict=True)):
-            _check_whole("a defect's hits", hits, least=1)
+            check_whole("a defect's hits", hits, least=1)
             if not hits <= exposure <= self.inputs:
                 raise UsageError(
                     f"a defect has {hits} hits in an exposure of {exposure:g} inputs, out of "
                     f"{self.inputs:g} in all; each of the three must be at most the next"
                 )
         for before, after, found in self.counts:
-            _check_whole("a phase's new defects", found, least=0)
+            check_whole("a phase's new defects", found, least=0)
             if not 0 <= before <= after <= self.inputs or (found and before == after):
                 raise UsageError(f"{found} defects cannot come from inputs {before} to {after}")
-        _check_whole("inspected", self.inspected, least=0)
+        check_whole("inspected", self.inspected, least=0)
 
     @classmethod
     def from_phases(cls, inputs: Sequence[float], hits: Sequence[Sequence[int]]) -> Self:
@@ -59,7 +59,7 @@ class Evidence:
         total: float = 0
         counts = []
         for phase_inputs, found in zip(inputs, new_defects, strict=True):
-            _check_inputs(phase_inputs)
+            check_inputs(phase_inputs)
             counts.append((total, total + phase_inputs, found))
             total += phase_inputs
         return cls(total, counts=tuple(counts))
@@ -83,18 +83,18 @@ class Evidence:
 
 
 def _check_phase(inputs: float, hits: Sequence[int]) -> None:
-    _check_inputs(inputs)
+    check_inputs(inputs)
     for each in hits:
-        _check_whole("a defect's hits", each, least=1)
+        check_whole("a defect's hits", each, least=1)
         if each > inputs:
             raise UsageError(f"a defect cannot have {each} hits in a phase of {inputs:g} inputs")
 
 
-def _check_inputs(inputs: object) -> None:
+def check_inputs(inputs: object) -> None:
     if not (isinstance(inputs, Real) and 0 <= float(inputs) < math.inf):
         raise UsageError(f"inputs must be a number, zero or more, not {inputs!r}")
 
 
-def _check_whole(what: str, value: object, *, least: int) -> None:
+def check_whole(what: str, value: object, *, least: int) -> None:
     if not (isinstance(value, Real) and float(value) >= least and float(value).is_integer()):
         raise UsageError(f"{what} must be a whole number, {least} or more, not {value!r}")

@@ -12,12 +12,11 @@ from typing import Self
 import numpy as np
 from scipy.special import betainc
 
-from ..errors import UsageError
 from .distribution import Distribution
-from .evidence import Evidence
+from .evidence import Evidence, check_inputs
 from .paper_base import PaperModel
 from .paper_grid import Grid, find_grid
-from .paper_sizes import FoundSizes, largest_size, log_size_weight, size_nodes
+from .paper_sizes import FoundSizes
 from .paper_unfound import Arrangements, Outlook, Unfound, log_missed
 from .posterior import FoundDefect, Threshold
 from .tabulated import Array, Inverted, Tabulated
@@ -103,32 +102,11 @@ class PaperPosterior(PaperModel):
         return _Chance(lambda value: self._risk_within(unfound, value), *unfound.risk_moments())
 
     def new_defects(self, inputs: float) -> Distribution:
-        if not 0 <= inputs < math.inf:
-            raise UsageError(f"inputs must be 0 or more, not {inputs!r}")
+        check_inputs(inputs)
         return _Forecast(self._outlook, inputs)
 
     def found_defects(self) -> Sequence[FoundDefect]:
         return self._found.estimates(self._unfound.hazards, self._unfound.joint.sum(1))
-
-    def _defects_with_hits_up_to(self, limits: Sequence[int]) -> Sequence[float]:
-        """Supposes that each was exposed for the whole campaign."""
-        if not self.evidence.found:
-            return [0.0] * len(limits)
-        prior, unfound, inputs = self._prior, self._unfound, self.evidence.inputs
-        sizes, spans = size_nodes(1, largest_size(prior.size_shape, prior.size_decay), 96)
-        log_weight = log_size_weight(sizes, prior.size_shape, prior.size_decay)
-        weight = spans * np.exp(log_weight - log_weight.max())
-        rates = unfound.hazards[:, None] * sizes
-        seen = -np.expm1(-rates * inputs) @ weight
-        expected = []
-        for limit in limits:
-            more = (
-                betainc(limit + 1, inputs - limit, -np.expm1(-rates))
-                if limit < inputs
-                else 0 * rates
-            )
-            expected.append(float(unfound.joint.sum(1) @ (1 - more @ weight / seen)))
-        return [self.evidence.found * max(share, 0.0) for share in expected]
 
     def _reliability(self, threshold: Threshold, extra_inputs: float) -> float:
         within = self._size_within if threshold.kind == "size" else self._risk_within

@@ -1,7 +1,8 @@
-"""What the two engines of the paper's model share. None of it touches the likelihood."""
+"""What the two engines of the paper's model share. None of it takes part in a fit."""
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 
 from scipy.special import expit
 
@@ -9,6 +10,7 @@ from ..errors import UsageError
 from ..notice import Notice
 from .distribution import Distribution
 from .evidence import Evidence
+from .paper_hits import defects_with_hits_up_to
 from .paper_prior import LOGIT_LIMIT, Prior
 from .posterior import Posterior
 
@@ -17,6 +19,8 @@ _PRESSING = 0.01  # The probability that may lie at the edge of a prior.
 
 
 class PaperModel(Posterior):
+    _grouped = False
+
     def __init__(self, evidence: Evidence, prior: Prior) -> None:
         if any(found for _, _, found in evidence.counts):
             raise UsageError(
@@ -40,6 +44,11 @@ class PaperModel(Posterior):
     @property
     def notices(self) -> tuple[Notice, ...]:
         return tuple(filter(None, (self._max_defects_notice(), self._prior_notice())))
+
+    def _defects_with_hits_up_to(self, limits: Sequence[int]) -> Sequence[float]:
+        hazard = -math.log1p(-self.r.quantile(0.5))
+        exposures, phased = self.evidence.exposures, not self._grouped
+        return defects_with_hits_up_to(limits, exposures, self._prior, hazard, phased=phased)
 
     def _max_defects_notice(self) -> Notice | None:
         near_top = math.ceil(0.95 * self._room)

@@ -11,7 +11,7 @@ from .paper_prior import LOGIT_LIMIT
 from .tabulated import Array, Tabulated
 
 _NEGLIGIBLE = 18.0  # In log density, below the peak.
-_FIRST_CELLS = 27
+_MOST_FIRST_CELLS = 40
 _FEWEST_CELLS = 16
 _MOST_NODES = 256
 _POINTS_IN_CELL = 257
@@ -55,12 +55,16 @@ def find_grid(log_density: Callable[[Array], Array], curvature: float, most_cell
     Sizes are whole numbers, so defects with many hits give r many narrow peaks. The bound on
     curvature says how high a peak can hide between two cells, and so which cells can be dropped.
     """
-    width = 2 * LOGIT_LIMIT / _FIRST_CELLS
-    logits = (np.arange(_FIRST_CELLS) + 0.5) * width - LOGIT_LIMIT
+    fine_enough = math.sqrt(1.5 / curvature)
+    cells = 2 * LOGIT_LIMIT / fine_enough
+    while cells > _MOST_FIRST_CELLS:  # So that some split lands on that width, not far below it.
+        cells /= 3
+    width = 2 * LOGIT_LIMIT / math.ceil(cells)
+    logits = (np.arange(math.ceil(cells)) + 0.5) * width - LOGIT_LIMIT
     values = log_density(logits)
     while True:
         matters = values > values.max() - _NEGLIGIBLE
-        resolved = curvature * width**2 <= 2 and matters.sum() >= _FEWEST_CELLS
+        resolved = width <= fine_enough and matters.sum() >= _FEWEST_CELLS
         if resolved or matters.sum() > most_cells or width < 1e-9:
             return Grid(logits[matters], values[matters], width)
         kept = _promising(values, curvature * width**2 / 8, most_cells)

@@ -2,8 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, Self
 
 from ..errors import UsageError
@@ -97,6 +98,9 @@ class Posterior(ABC):
     def _refit(self, evidence: Evidence) -> Self:
         """The same model, with the same options, on other evidence."""
 
+    def _reliability_if_clean(self, threshold: Threshold, extra_inputs: float) -> float:
+        return self.update(extra_inputs)._reliability(threshold, 0)
+
     def update(self, inputs: float, hits: Iterable[int] = ()) -> Self:
         """The posterior after one more phase, equal to fitting all phases at once."""
         return self._refit(self.evidence.with_phase(inputs, hits))
@@ -131,9 +135,5 @@ class Posterior(ABC):
         """
         check_probability("confidence", confidence)
         threshold = Threshold.from_either(max_risk, max_size)
-        reliability: Callable[[int], float]
-        if if_clean:
-            reliability = lambda extra: self.update(extra)._reliability(threshold, 0)  # noqa: E731
-        else:
-            reliability = lambda extra: self._reliability(threshold, extra)  # noqa: E731
-        return least_inputs(reliability, confidence, scale=self.evidence.inputs)
+        reliability = self._reliability_if_clean if if_clean else self._reliability
+        return least_inputs(partial(reliability, threshold), confidence, scale=self.evidence.inputs)

@@ -49,17 +49,24 @@ class Tabulated(Distribution):
 
 
 class Inverted(Distribution):
-    """A quantity, zero or more, whose CDF and first two moments are known."""
+    """`offset` plus a quantity, zero or more, whose CDF and first two moments are known."""
 
     def __init__(
-        self, cdf: Callable[[float], float], mean: float, mean_square: float, *, whole: bool = False
+        self,
+        cdf: Callable[[float], float],
+        mean: float,
+        mean_square: float,
+        *,
+        whole: bool = False,
+        offset: int = 0,
     ) -> None:
         self._cdf, self._mean, self._mean_square = cdf, float(mean), float(mean_square)
         self._step = 1.0 if whole else self._mean / _STEPS_IN_MEAN
+        self._offset = offset
 
     @property
     def mean(self) -> float:
-        return self._mean
+        return self._offset + self._mean
 
     @property
     def sd(self) -> float:
@@ -68,12 +75,12 @@ class Inverted(Distribution):
     def cdf(self, value: float) -> float:
         if value == math.inf:
             return 1.0
-        return min(self._cdf(value), 1.0) if value >= 0 else 0.0
+        return min(self._cdf(value - self._offset), 1.0) if value >= self._offset else 0.0
 
     def _quantile(self, probability: float) -> float:
         if not self._mean:
-            return 0.0
+            return float(self._offset)
         steps = least_inputs(
             lambda steps: self._cdf(steps * self._step), probability, scale=self._mean / self._step
         )
-        return self._step * (OUT_OF_REACH if steps is None else steps)
+        return self._offset + self._step * (OUT_OF_REACH if steps is None else steps)
