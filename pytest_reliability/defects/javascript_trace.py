@@ -7,6 +7,7 @@ from pytest_reliability.defects.trace import MAX_EXCEPTIONS, MAX_FRAMES, Frame, 
 _FRAME = re.compile(r"^[ \t]*+(at|\u276f) (.{1,500}):(\d{1,9}):\d++\)?(?: \{)?[ \t]*$", re.M)
 _CAUSE = re.compile(r"^[ \t]*+(?:\[cause\]|Caused by|Cause):\s*", re.M)
 _HEADER = re.compile(r"^[ \t]*+(\w*+(?<=Error)|\w*+(?<=Exception))(?: \[\w+\])?(?:: ?|$)", re.M)
+_PARTICULAR = re.compile(r"\n[ \t]*+((?:Locator|Expected|Received)[\w ]{0,20}: .*)")
 _RECEIVER = re.compile(r"^(?:async |new )*(?:(?:Object|Module|Context|Function|exports)\.)*")
 
 
@@ -25,8 +26,13 @@ def _error(section: str) -> Raised:
     report = section[: calls[0].start()] if calls else section
     frames = [_frame(call[1], call[2], int(call[3])) for call in calls]
     if found := _HEADER.search(report):
-        return Raised(found[1], report[found.end() :].strip(), frames)
+        return Raised(found[1], _summary(report[found.end() :]), frames)
     return Raised("", report.strip(), frames)
+
+
+def _summary(message: str) -> str:
+    """Jest and Playwright start every message alike, and give the particulars further down."""
+    return " ".join([message.strip().partition("\n")[0], *_PARTICULAR.findall(message)[:3]])
 
 
 def _frame(marker: str, call: str, line: int) -> Frame:

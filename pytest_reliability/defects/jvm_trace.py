@@ -30,7 +30,7 @@ def parse(text: str, suite: str) -> list[Raised]:
     sections = _CAUSE.split(text)[-MAX_EXCEPTIONS:]
     calls = [_FRAME.findall(_SUPPRESSED.split(section, 1)[0]) for section in sections]
     stack = [call for section in reversed(calls) for call in section[:MAX_FRAMES]]
-    stack = [call for call in stack if not call[0].startswith(_PLATFORM)]
+    stack[1:] = [call for call in stack[1:] if not call[0].startswith(_PLATFORM)]
     test_class = _test_class([call[0] for call in stack], suite)
     frames = [_frame(*call, test_class) for call in stack]
     return [Raised(*_header(sections[-1]), frames)]

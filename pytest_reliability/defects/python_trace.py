@@ -21,6 +21,7 @@ _PYTEST_LINE = re.compile(
     re.M,
 )
 _EXCEPTION = re.compile(r"([A-Za-z_][\w.<>]*+)(?::\s|:?$)")
+_DEFINITION = re.compile(r"(?:async )?def (\w+)")
 _DEFINITION_BODY = 7
 """The spaces after `>` that put a statement inside a function, in the long style."""
 
@@ -29,6 +30,8 @@ def parse(text: str) -> list[Raised]:
     """The exception that failed the test, then any others that were in flight or beside it."""
     if not _RECOGNISED.search(text):
         return []
+    if text.rstrip().endswith(": DocTestFailure"):
+        return [_doctest_failure(text)]
     if "+-+-" not in text:
         return _chain(text)
     whole, *members = (
@@ -47,6 +50,14 @@ def split_exception(line: str) -> tuple[str, str]:
     return ("AssertionError" if line.startswith("assert ") else ""), line
 
 
+def _doctest_failure(text: str) -> Raised:
+    shown, _, place = text.rstrip().removesuffix(": DocTestFailure").rpartition("\n")
+    path, _, line = place.rpartition(":")
+    example = shown.rpartition(">>> ")[2].partition("\n")[0]
+    frame = Frame(path, int(line) if re.fullmatch("[0-9]{1,9}", line) else 0, "", example)
+    return Raised("DocTestFailure", f"wrong output from {example!r}", [frame])
+
+
 def _chain(text: str) -> list[Raised]:
     first, *rest = _LINK.split(text)[-2 * MAX_EXCEPTIONS - 1 :]
     chain = [_exception(first)]
@@ -63,7 +74,18 @@ def _exception(section: str) -> Raised:
     frames, report = _pytest_style(section)
     if not report and 'File "' in section:
         frames, report = _native_style(section)
-    return Raised(*split_exception(report), frames[::-1][:MAX_FRAMES])
+    del frames[MAX_FRAMES // 2 : -MAX_FRAMES // 2]
+    return Raised(*split_exception(report), _tidied(frames)[::-1])
+
+
+def _tidied(frames: list[Frame]) -> list[Frame]:
+    """A comprehension goes by its function's name, as it does from Python 3.12 on."""
+    tidy: list[Frame] = []
+    for path, line, function, statement, _ in frames:
+        if not function and tidy and tidy[-1].path == path:
+            function = tidy[-1].function
+        tidy.append(Frame(path, line, function, "" if statement in ("???", "...") else statement))
+    return tidy
 
 
 def _native_style(section: str) -> tuple[list[Frame], str]:
@@ -90,7 +112,8 @@ def _pytest_style(section: str) -> tuple[list[Frame], str]:
             function = function or found["definition"]
         elif found["statement"]:
             statement = found["statement"].strip()
-            function = function if len(found["indent"]) >= _DEFINITION_BODY else ""
+            if len(found["indent"]) < _DEFINITION_BODY:
+                function = heading[1] if (heading := _DEFINITION.match(statement)) else ""
         elif found["path"] and (found["function"] or statement):
             if found["function"]:
                 function, statement = _named(found["function"]), (found["source"] or "").strip()

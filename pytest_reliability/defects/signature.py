@@ -1,40 +1,149 @@
 """Reduces a failure to the few facts that grouping needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import blake2b
 
-from pytest_reliability.defects import javascript_trace, jvm_trace, python_trace
-from pytest_reliability.defects.messages import steady, wording
-from pytest_reliability.defects.source_paths import module_of, placed
-from pytest_reliability.defects.trace import Owner, Raised
+from pytest_reliability.defects import crash_site, messages
+from pytest_reliability.defects.reading import in_fixture, read
+from pytest_reliability.defects.source_paths import module_of
+from pytest_reliability.defects.trace import Frame, Owner, Raised
 from pytest_reliability.results import Failure, Result
+
+_TITLE_LENGTH = 100
+_PATH_LENGTH = 300
+_NOWHERE = Frame("", 0)
 
 
 @dataclass(frozen=True, slots=True)
 class Signature:
+    """The fields after `line` are digests unless noted, and empty where the failure has none."""
+
     title: str
     file: str = ""
     line: int = 0
     site: str = ""
+    """The crash site, or the service that gave no answer."""
+    route: str = ""
+    """The site, with the product's calls that led there."""
+    outage: bool = False
     way: str = ""
+    """How a failure without a site came about: the error, the check, the message's words."""
+    rough_way: str = ""
+    """The part of `way` that no random input changes."""
     area: str = ""
+    """The test's file or class."""
+    fixture: str = ""
+    subject: str = ""
+    """The function whose result was rejected, by name."""
+    message: str = ""
+    wording: str = ""
+    telling: bool = False
+    """Whether the message is particular enough to link failures across files."""
+
+
+def signature_of(result: Result) -> Signature:
+    failure = result.failure or Failure()
+    if not (failure.text.strip() or failure.message.strip()):
+        return Signature(_title(failure.type or "Failure", result.name), way=digest(failure.type))
+    chain = read(failure, result.suite)
+    signature = _outage(chain[0]) or _crash(chain) or _symptom(chain, result, in_fixture(failure))
+    frame = _annotated_frame(chain[0])
+    if len(frame.path) > _PATH_LENGTH:
+        return signature
+    return replace(signature, file=frame.path, line=frame.line)
 
 
 def digest(*parts: str) -> str:
     return blake2b("\0".join(parts).encode(errors="replace"), digest_size=8).hexdigest()
 
 
-def signature_of(result: Result) -> Signature:
-    failure = result.failure or Failure()
-    if not (failure.text or failure.message):
-        return Signature(f"{result.name} failed")
-    text = failure.text
-    chain = jvm_trace.parse(text, result.suite) or placed(
-        python_trace.parse(text) or javascript_trace.parse(text), result.suite
+def without_parameters(test: str) -> str:
+    return test.partition("[")[0] or test if test.endswith("]") else test
+
+
+def _outage(raised: Raised) -> Signature | None:
+    service = crash_site.unreachable_service(raised)
+    if service is None:
+        return None
+    site = digest(service) if service else digest(raised.name, *_words(raised))
+    title = f"Cannot reach {service}"[:_TITLE_LENGTH] if service else _quoting(raised)
+    return Signature(title, site=site, route=digest(site, raised.name), outage=True)
+
+
+def _crash(chain: list[Raised]) -> Signature | None:
+    raised = chain[0]
+    if not (frame := crash_site.crash_frame(raised)):
+        return None
+    site = digest(*crash_site.site_of(raised, frame), *_companions(chain))
+    callers = dict.fromkeys(frame.function for frame in raised.owned_by(Owner.PRODUCT))
+    title = _title(raised.name, frame.function or module_of(frame.path))
+    return Signature(title, site=site, route=digest(site, *sorted(callers)))
+
+
+def _symptom(chain: list[Raised], result: Result, fixture_failed: bool) -> Signature:
+    """A failure that shows only where the test noticed it."""
+    raised = chain[0]
+    message = messages.steady(raised.message)
+    words = messages.wording(message)
+    checks = raised.owned_by(Owner.TESTS)
+    rough_way, way = _ways(chain, checks, message, words)
+    fixture = (checks or [_NOWHERE])[-1] if fixture_failed else _NOWHERE
+    place = f"fixture {fixture.function}" if fixture.function else without_parameters(result.name)
+    return Signature(
+        _title(raised.name if raised.name[-1:].islower() else "Failure", place),
+        way=way,
+        rough_way=rough_way,
+        area=_area(result.suite, checks),
+        fixture=digest(module_of(fixture.path), way if checks else message)
+        if fixture_failed
+        else "",
+        subject=messages.checked_function(raised.message)[:_TITLE_LENGTH],
+        message=digest(raised.name, message),
+        wording=digest(raised.name, *words),
+        telling=bool(raised.frames) and messages.is_telling(words),
     )
-    raised = chain[0] if chain else Raised(failure.type, failure.message, [])
-    way = digest(raised.error, *wording(steady(raised.message)))
-    for frame in raised.owned_by(Owner.PRODUCT):
-        site = digest(raised.error, module_of(frame.path), frame.function, frame.statement)
-        return Signature(f"{raised.error} in {frame.function}", frame.path, frame.line, site, way)
-    return Signature(f"{raised.error} in {result.name}", way=way, area=result.suite)
+
+
+def _ways(
+    chain: list[Raised], checks: list[Frame], message: str, words: list[str]
+) -> tuple[str, str]:
+    steps = [
+        part for frame in checks[:1] + checks[-1:] for part in (frame.function, frame.statement)
+    ]
+    check = digest(chain[0].name, *steps, *_companions(chain))
+    worded = digest(check, *words)
+    if checks and checks[0].statement:
+        return check, worded
+    return worded, digest(worded, messages.expected_value(message))
+
+
+def _companions(chain: list[Raised]) -> list[str]:
+    """The other crashes of a chain or group, so that none can hide behind the first."""
+    crashes = ((raised, crash_site.crash_frame(raised)) for raised in chain[1:])
+    sites = {digest(*crash_site.site_of(raised, frame)) for raised, frame in crashes if frame}
+    if frame := sites and crash_site.crash_frame(chain[0]):
+        sites.discard(digest(*crash_site.site_of(chain[0], frame)))
+    return sorted(sites)
+
+
+def _area(suite: str, checks: list[Frame]) -> str:
+    """JavaScript runners name suites in prose, often one for each test, so the file counts."""
+    name = module_of(checks[-1].path) if checks and (" " in suite or not suite) else suite
+    return digest(name) if name else ""
+
+
+def _annotated_frame(raised: Raised) -> Frame:
+    own = (frame for frame in raised.frames if frame.owner is not Owner.LIBRARY)
+    return crash_site.crash_frame(raised) or next(own, None) or raised.mentioned or _NOWHERE
+
+
+def _words(raised: Raised) -> list[str]:
+    return messages.wording(messages.steady(raised.message))
+
+
+def _quoting(raised: Raised) -> str:
+    return ": ".join(filter(None, (raised.name, " ".join(_words(raised)))))[:_TITLE_LENGTH]
+
+
+def _title(error: str, place: str) -> str:
+    return " ".join(f"{error[:50] or 'Error'} in {place[:_TITLE_LENGTH]}".split())[:_TITLE_LENGTH]

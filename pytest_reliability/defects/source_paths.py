@@ -32,11 +32,16 @@ _COMMON_PACKAGES = sys.stdlib_module_names | frozenset(
 
 def placed(chain: list[Raised], suite: str) -> list[Raised]:
     """The same exceptions, with each frame's path made relative and its owner set."""
-    paths = tuple(dict.fromkeys(frame.path for raised in chain for frame in raised.frames))
-    places = _places(paths, suite)
+    frames = [frame for raised in chain for frame in (*raised.frames, raised.mentioned) if frame]
+    places = _places(tuple(dict.fromkeys(frame.path for frame in frames)), suite)
+
+    def moved(frame: Frame) -> Frame:
+        path, owner = places[frame.path]
+        return Frame(path, frame.line, frame.function, frame.statement, owner)
+
     return [
-        raised._replace(frames=[_moved(frame, *places[frame.path]) for frame in raised.frames])
-        for raised in chain
+        Raised(error, message, list(map(moved, frames)), mentioned and moved(mentioned))
+        for error, message, frames, mentioned in chain
     ]
 
 
@@ -47,16 +52,14 @@ def module_of(path: str) -> str:
     return "/".join(part for part in path.split("/")[-2:] if part not in _SOURCE_ROOTS)
 
 
-def _moved(frame: Frame, path: str, owner: Owner) -> Frame:
-    return Frame(path, frame.line, frame.function, frame.statement, owner)
-
-
 @lru_cache(maxsize=256)
 def _places(paths: tuple[str, ...], suite: str) -> dict[str, tuple[str, Owner]]:
     """Each path's relative form and owner. `paths` runs from the deepest frame outwards."""
     plain = {path: _SCHEME.sub("", path.replace("\\", "/")).removeprefix("./") for path in paths}
     own = [path for path in plain.values() if not _is_foreign(path)]
     root = _project_root(own, suite)
+    if any(path.startswith("<doctest ") for path in paths):
+        suite = ""  # A doctest's suite is the product's own module.
     relative = [path.removeprefix(root) for path in own]
     in_checkout = any(not _is_test(path, suite) for path in relative)
     package = "" if in_checkout else _installed_product(list(plain.values()), suite)

@@ -26,6 +26,13 @@ class Raised(NamedTuple):
     error: str
     message: str
     frames: list[Frame]
+    mentioned: Frame | None = None
+    """A place named by text that is no stack trace."""
+
+    @property
+    def name(self) -> str:
+        """The type without its package, which some styles of trace leave out."""
+        return self.error.rpartition(".")[2].rpartition("::")[2].rpartition("\\")[2]
 
     def wrapped_in(self, wrapper: "Raised") -> "Raised":
         """This exception with the rest of its stack, which its wrapper's trace holds."""

@@ -1,0 +1,58 @@
+"""Finds the exceptions in a failure's text, whichever runner wrote it."""
+
+import re
+
+from pytest_reliability.defects import javascript_trace, jvm_trace, python_trace
+from pytest_reliability.defects.source_paths import placed
+from pytest_reliability.defects.trace import Frame, Raised
+from pytest_reliability.results import Failure
+
+_COLOUR = re.compile(r"(?:\x1b|#x1B|\ufffd)\[[\d;]*+m")
+_FIXTURE_ERROR = re.compile(r'failed on (?:setup|teardown) with "')
+_LOCATION = re.compile(r"(?<![^\s(])((?:[A-Za-z]:)?[^\s:(]++):(?:line )?(\d{1,9})\b:?")
+_SOURCE_FILE = re.compile(r"\.(?:c|cc|cpp|cs|exs?|go|h|hpp|php|py|rb|rs|swift|[cm]?[jt]sx?)$")
+_FALLBACK_LENGTH = 4000
+
+
+def read(failure: Failure, suite: str) -> list[Raised]:
+    """The exception that failed the test, then any that came with it. Never empty."""
+    text, message = _plain(failure.text or failure.message), _plain(failure.message)
+    chain = jvm_trace.parse(text, suite) or placed(
+        python_trace.parse(text) or javascript_trace.parse(text), suite
+    )
+    if chain and chain[0].error:
+        return chain
+    told = _told(failure.type, message)
+    if chain and chain[0].frames:
+        return [Raised(told.error, chain[0].message or told.message, chain[0].frames)]
+    if chain and chain[0].message:
+        told = told._replace(message=chain[0].message)
+    return placed([_without_trace(told, text[:_FALLBACK_LENGTH])], suite)
+
+
+def in_fixture(failure: Failure) -> bool:
+    """Whether pytest was setting the test up or tearing it down."""
+    return bool(_FIXTURE_ERROR.match(failure.message))
+
+
+def _plain(text: str) -> str:
+    text = text.replace("\r\n", "\n")
+    return _COLOUR.sub("", text) if "[3" in text or "[0m" in text or "[2m" in text else text
+
+
+def _told(error: str, message: str) -> Raised:
+    """What the runner says of the failure outside its text."""
+    if found := _FIXTURE_ERROR.match(message):
+        message = message[found.end() :].removesuffix('"')
+    named, rest = python_trace.split_exception(message)
+    if named.endswith(("Error", "Exception", "Failed")):
+        return Raised(named, rest, [])
+    return Raised(error, message, [])
+
+
+def _without_trace(told: Raised, text: str) -> Raised:
+    """Some runners put only "Failed" in the message, and the cause after a place in the text."""
+    place = next((p for p in _LOCATION.finditer(text) if _SOURCE_FILE.search(p[1])), None)
+    details = (text[place.end() :].strip() if place else "") or text
+    message = told.message if " " in told.message.strip() else details or told.message
+    return Raised(told.error, message, [], Frame(place[1], int(place[2])) if place else None)
