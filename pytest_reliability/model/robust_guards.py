@@ -1,0 +1,92 @@
+"""Keeping an outage from improving the robust model's answer: several fits, and the worst."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .distribution import Distribution
+from .robust_grid import quadrature
+from .robust_likelihood import BROAD_HITS, Finds, Hits
+from .search import OUT_OF_REACH, least_inputs
+from .tabulated import Array
+
+_CROWD_SDS = 3
+_STEPS = 2**22
+
+
+def readings(finds: Finds) -> list[Finds]:
+    """The finds as they are, then without each kind of defect that an outage could have made."""
+    hits = finds.hits
+    kept = [hits, hits[hits.hits < BROAD_HITS]]
+    if (crowded := _crowded(hits)).any():
+        thinned = _thinned(hits, crowded)
+        single = hits[hits.hits < np.where(crowded, 2, BROAD_HITS)]
+        kept += [thinned, thinned[thinned.hits < BROAD_HITS], single]
+    distinct = {np.array([each.defects, each.hits, each.exposure]).tobytes(): each for each in kept}
+    return [replace(finds, hits=each) for each in distinct.values()]
+
+
+def _crowded(hits: Hits) -> NDArray[np.bool_]:
+    """Which pairs share their exposure with a crowd of defects that have like numbers of hits.
+
+    Among 1, 2, 3-4, 5-8 ... hits, real defects seldom outnumber those of the band below.
+    """
+    exposures, phase = np.unique(hits.exposure, return_inverse=True)
+    band = np.ceil(np.log2(hits.hits)).astype(np.intp)
+    defects = np.zeros((len(exposures), band.max(initial=0) + 1))
+    np.add.at(defects, (phase, band), hits.defects)
+    below, above = defects[:, :-1], defects[:, 1:]
+    return np.asarray((above - below > _CROWD_SDS * np.sqrt(above + below)).any(1)[phase])
+
+
+def _thinned(hits: Hits, crowded: NDArray[np.bool_]) -> Hits:
+    """At a crowded exposure, no more defects of each number of hits than of any lower number."""
+    defects = hits.defects.copy()
+    for exposure in np.unique(hits.exposure[crowded]):
+        pairs = hits.exposure == exposure
+        defects[pairs] = np.minimum.accumulate(defects[pairs])
+    return replace(hits, defects=defects)
+
+
+class Worst(Distribution):
+    """A quantity whose CDF is the least of several, and so has no moments in closed form.
+
+    It takes values on a fine lattice, so that `cdf` and `quantile` agree to the last digit.
+    """
+
+    def __init__(self, cdf: Callable[[float], float], typical: float) -> None:
+        self._cdf = cdf
+        self._step = 2.0 ** math.floor(math.log2(typical)) / _STEPS
+
+    @property
+    def mean(self) -> float:
+        return self._moments[0]
+
+    @property
+    def sd(self) -> float:
+        return self._moments[1]
+
+    def cdf(self, value: float) -> float:
+        if value > self._step * OUT_OF_REACH:
+            return self._cdf(value)
+        return self._cdf(value - value % self._step) if value >= 0 else 0.0
+
+    def _quantile(self, probability: float) -> float:
+        steps = least_inputs(lambda steps: self._cdf(steps * self._step), probability, scale=_STEPS)
+        return self._step * (OUT_OF_REACH if steps is None else steps)
+
+    @cached_property
+    def _moments(self) -> tuple[float, float]:
+        """From the chance of exceeding each value, integrated on a scale that turns logarithmic."""
+        least, most = self._quantile(1e-4), self._quantile(1 - 1e-6)
+        knee = self._step * _STEPS / 10
+        places, weights = quadrature(48)
+        reach = math.log1p((most - least) / knee)
+        excess: Array = knee * np.expm1(reach * places)
+        weights = weights * reach * (excess + knee) * [1 - self._cdf(least + v) for v in excess]
+        mean, square = float(weights.sum()), float(2 * weights @ excess)
+        return least + mean, math.sqrt(max(square - mean**2, 0))

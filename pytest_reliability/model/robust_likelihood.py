@@ -1,0 +1,177 @@
+"""The robust model's prior, and how likely it makes each found defect.
+
+The unit of inputs is the whole campaign: an exposure is a share of it, and a defect's rate is
+the hits it would get in all of it. So nothing here depends on the unit of time.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammaln
+
+from .evidence import Evidence
+from .tabulated import Array
+
+Indices = NDArray[np.intp]
+
+LOG_SHAPE_LIMITS = (math.log(0.01), math.log(20))
+LOG_SHAPE_SD = 1.5
+LOG_SCALE_LIMITS = (math.log(0.01), math.log(1000))
+BROAD_HITS = 5
+BROAD_WEIGHT = 0.3
+COMMON_SHAPE = 20.0
+
+# A mix is the common class's share of the found defects and its mean rate. The first has none.
+_SHARES, _MEANS = (0.2, 0.45, 0.7), (4, 6.5, 11, 18, 30)
+COMMON_SHARE = np.append(0, np.repeat(_SHARES, len(_MEANS)))
+COMMON_SCALE = np.append(_MEANS[0], np.tile(_MEANS, len(_SHARES))) / COMMON_SHAPE
+MIX_PRIOR = np.append(0.2, np.full(len(COMMON_SHARE) - 1, 0.8 / (len(COMMON_SHARE) - 1)))
+
+TINY = 1e-300
+_BATCH = 100_000  # Numbers worked on at once: few enough to stay in the processor's cache.
+
+
+def log_prior(mix: Indices, log_shape: Array) -> Array:
+    return np.asarray(np.log(MIX_PRIOR[mix]) - (log_shape / LOG_SHAPE_SD) ** 2 / 2)
+
+
+def log_missed(shape: Array | float, scale: Array, inputs: Array | float) -> Array:
+    """The log chance that so many inputs all miss a defect whose rate is Gamma(shape, scale)."""
+    return np.asarray(-shape * np.log1p(scale * inputs))
+
+
+def chance_found(shape: Array | float, scale: Array, after: Array | float, within: Array | float) -> Array:
+    """The chance that a defect outlasts `after` inputs and is found `within` so many more."""
+    later = log_missed(shape, scale / (1 + scale * after), within)
+    return np.asarray(np.exp(log_missed(shape, scale, after)) * -np.expm1(later))
+
+
+@dataclass(frozen=True)
+class Hits:
+    """`defects` found with each distinct pair of hits and exposure."""
+
+    defects: Array
+    hits: Array
+    exposure: Array
+    broad_weight: float
+
+    @classmethod
+    def of(cls, evidence: Evidence) -> Self:
+        pairs = Counter(zip(evidence.hits, evidence.exposures, strict=True))
+        table = np.array([(*pair, pairs[pair]) for pair in sorted(pairs)], float)
+        hits, exposure, defects = table.reshape(-1, 3).T
+        broad_weight = BROAD_WEIGHT / math.log(max(evidence.inputs, 10))
+        return cls(defects, hits, exposure / evidence.inputs, broad_weight)
+
+    def __getitem__(self, part: slice | NDArray[np.bool_]) -> Self:
+        defects, hits, exposure = self.defects[part], self.hits[part], self.exposure[part]
+        return replace(self, defects=defects, hits=hits, exposure=exposure)
+
+    def in_class(self, shape: Array | float, scale: Array) -> Array:
+        """Each pair's likelihood (the first axis) for a defect with a Gamma(shape, scale) rate."""
+        hits, exposure = across(self.hits, scale), across(self.exposure, scale)
+        ways = gammaln(hits + shape) - gammaln(shape) - gammaln(hits + 1)
+        expected = exposure * scale
+        log = (hits + shape) * np.log1p(expected)
+        np.subtract(hits * np.log(expected), log, out=log)
+        log += ways
+        return np.asarray(np.exp(log, out=log))
+
+    @property
+    def as_broad(self) -> Array:
+        return np.where(self.hits >= BROAD_HITS, self.broad_weight / self.hits, 0)
+
+
+@dataclass(frozen=True)
+class Counts:
+    """`defects` with unknown hits, first found in the `length` inputs that follow `start`."""
+
+    defects: Array
+    start: Array
+    length: Array
+
+    @classmethod
+    def of(cls, evidence: Evidence) -> Self:
+        table = np.array([phase for phase in evidence.counts if phase[2]], float)
+        before, after, defects = table.reshape(-1, 3).T
+        return cls(defects, before / evidence.inputs, (after - before) / evidence.inputs)
+
+    def __getitem__(self, part: slice) -> Self:
+        return type(self)(self.defects[part], self.start[part], self.length[part])
+
+    def in_class(self, shape: Array | float, scale: Array) -> Array:
+        return chance_found(shape, scale, across(self.start, scale), across(self.length, scale))
+
+    @property
+    def as_broad(self) -> Array:
+        return np.zeros_like(self.defects)
+
+
+@dataclass(frozen=True)
+class Finds:
+    """All the defects that one fit is told of."""
+
+    hits: Hits
+    counts: Counts
+
+    @classmethod
+    def of(cls, evidence: Evidence) -> Self:
+        return cls(Hits.of(evidence), Counts.of(evidence))
+
+    @property
+    def defects(self) -> float:
+        return float(self.hits.defects.sum() + self.counts.defects.sum())
+
+    def log_likelihood(self, mix: Indices, shape: Array, scale: Array) -> Array:
+        log = np.zeros(np.broadcast(mix, shape, scale).shape)
+        for batch in self._batches(log.size):
+            rare, common, broad = by_class(batch, mix, shape, scale)
+            total = rare + (common + broad)
+            log += _sum_over(batch.defects, np.log(total, out=total))
+        return log
+
+    def members(self, mix: Indices, shape: Array, scale: Array) -> Array:
+        """How many of the defects fall to the rare class, and how many to the common one."""
+        members = np.zeros((2, *scale.shape))
+        for batch in self._batches(scale.size):
+            rare, common, broad = by_class(batch, mix, shape, scale)
+            total = rare + (common + broad)
+            members += [_sum_over(batch.defects, each / total) for each in (rare, common)]
+        return members
+
+    def _batches(self, nodes: int) -> Iterator[Hits | Counts]:
+        for found in (self.hits, self.counts):
+            yield from (found[part] for part in batches(len(found.defects), nodes))
+
+
+def batches(items: int, nodes: int) -> Iterator[slice]:
+    size = _BATCH // nodes + 1
+    return (slice(start, start + size) for start in range(0, items, size))
+
+
+def by_class(
+    found: Hits | Counts, mix: Indices, shape: Array, scale: Array
+) -> tuple[Array, Array, Array]:
+    """Each find's likelihood (the first axis) as a rare, a common and a broad defect."""
+    rare = found.in_class(shape, scale) * ((1 - COMMON_SHARE[mix]) / _ever_found(shape, scale))
+    common = found.in_class(COMMON_SHAPE, COMMON_SCALE)
+    common *= COMMON_SHARE / _ever_found(COMMON_SHAPE, COMMON_SCALE)
+    return rare, common[:, mix], across(found.as_broad + TINY, scale)
+
+
+def across(values: Array, nodes: Array) -> Array:
+    """`values` along a first axis, ahead of the axes of `nodes`."""
+    return values.reshape(-1, *[1] * nodes.ndim)
+
+
+def _ever_found(shape: Array | float, scale: Array) -> Array:
+    return np.asarray(-np.expm1(log_missed(shape, scale, 1)))
+
+
+def _sum_over(defects: Array, values: Array) -> Array:
+    return np.asarray(defects @ values.reshape(len(defects), -1)).reshape(values.shape[1:])
