@@ -70,7 +70,7 @@ class RobustPosterior(Posterior):
         if not self._enough:
             return None
         grid = self._fine_fit.grid
-        r = grid.scale[0] / self._campaign / SIZE_OF_SCALE
+        r = grid.scale / self._campaign / SIZE_OF_SCALE
         start = r * np.exp(-grid.span / 2)
         width = start * np.expm1(grid.span)
         return Inverted(

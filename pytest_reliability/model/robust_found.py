@@ -45,14 +45,14 @@ def estimates(evidence: Evidence, grid: Grid, *, with_sizes: bool) -> list[Found
 
 def _moments(hits: Hits, grid: Grid) -> Array:
     """For each pair, by class and band of nodes: the weight, and two moments of rate and of size."""
-    likelihoods = by_class(hits, grid.mix, grid.shape[0], grid.scale[0])
+    likelihoods = by_class(hits, grid.mix, grid.shape, grid.scale)
     per_likelihood = grid.weight / sum(likelihoods)
-    band = np.floor(np.log(grid.scale[0]) / _BAND)
+    band = np.floor(np.log(grid.scale) / _BAND)
     bands = (band[:, None] == np.unique(band)).astype(float)
-    unit = SIZE_OF_SCALE / grid.scale[0][:, None]
+    unit = SIZE_OF_SCALE / grid.scale[:, None]
     sized, sized_twice = bands * unit, bands * unit**2
     # A broad defect's prior is the limit of a gamma with no shape and no bound on its scale.
-    priors = [*zip(grid.shape, 1 / grid.scale, strict=True), (0, 0)]
+    priors = [*((shape, 1 / scale) for shape, scale in zip(*grid.classes, strict=True)), (0, 0)]
     moments = []
     for likelihood, (shape, inverse_scale) in zip(likelihoods, priors, strict=True):
         shape, scale = hits.hits[:, None] + shape, 1 / (hits.exposure[:, None] + inverse_scale)
@@ -98,7 +98,7 @@ def defects_with_hits_up_to(limits: Sequence[int], evidence: Evidence, grid: Gri
     typical = np.searchsorted(
         np.cumsum(grid.weight), (np.arange(_TYPICAL_NODES) + 0.5) / _TYPICAL_NODES
     )
-    shape, scale = grid.shape[:, None, typical], grid.scale[:, None, typical]
+    shape, scale = (each[:, None, typical] for each in grid.classes)
     share = COMMON_SHARE[grid.mix[typical]]
     per_found = np.array([1 - share, share])[:, None] / chance_found(shape, scale, 0, 1)
     lasted = per_found * np.exp(log_missed(shape, scale, start))

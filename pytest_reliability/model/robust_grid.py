@@ -1,8 +1,8 @@
 """The robust model's posterior, as weights on a grid that finds and follows its peak.
 
-A row is one mix and one shape of the rare class. With many defects the posterior is a thin, bent
-ridge, so each row has its own window on the rare class's scale. Windows close in, and rows split
-in two, until no node and no row carries much of the weight.
+A row is one shape of the rare class. With many defects the posterior is a thin, bent ridge, so
+each row has its own window on the rare class's scale. Windows close in, and rows split, until no
+node and no row carries much of the weight. All mixes share the rows, which saves most of the work.
 """
 
 import math
@@ -20,161 +20,165 @@ from .robust_likelihood import (
     LOG_SCALE_LIMITS,
     LOG_SHAPE_LIMITS,
     MIX_PRIOR,
+    TINY,
     Finds,
     Indices,
     log_prior,
 )
 from .tabulated import Array
 
-_FIRST_ROWS, _FIRST_COLUMNS = 20, 32
 _DEPTH = 10  # What lies this far below the peak, in log density, carries no weight.
 _NODE_SHARE = 0.45  # Nodes are then at most 1.2 standard deviations apart.
 _NEGLIGIBLE = 2e-5
 _LEFT_OUT = 1e-3  # A bound on the weight of the nodes dropped; in practice a tenth of it.
-_PASSES = 40
+_PASSES, _MOST_COLUMNS = 40, 200
 
 
 @dataclass(frozen=True)
 class Resolution:
+    rows: int
+    """To start with, as for `columns`."""
+    columns: int
     row_share: float
     """The most of its mix's weight that one row may carry."""
-    columns: int
 
 
-STANDARD = Resolution(0.35, 20)
-FINE = Resolution(0.04, 24)
+STANDARD = Resolution(14, 20, 0.28)
+FINE = Resolution(12, 24, 0.05)
 """For the number and size of defects, which change much from one shape to the next."""
 
 
 @dataclass(frozen=True)
 class Grid:
-    """One entry for each node. Where there are two rows, they are the rare and common classes."""
+    """One entry for each node. `shape` and `scale` are the rare class's."""
 
     weight: Array
     mix: Indices
     shape: Array
     scale: Array
     members: Array
-    """The class's share of the found defects."""
+    """The rare class's share of the found defects, and in a second row the common class's."""
     span: Array
     """The width of the node's cell, in the log of the rare class's scale."""
 
+    @property
+    def classes(self) -> tuple[Array, Array]:
+        """Shapes and scales, with a row for the rare class and one for the common."""
+        shapes = np.array([self.shape, np.full_like(self.shape, COMMON_SHAPE)])
+        return shapes, np.array([self.scale, COMMON_SCALE[self.mix]])
+
 
 def fit_grid(finds: Finds, shape: float | None, resolution: Resolution = STANDARD) -> Grid:
-    sample = _first_sample(finds, shape)
+    sample = _Sample(finds, _Rows.across_the_prior(shape, resolution))
     for _ in range(_PASSES):
-        rows = sample.closer_rows(finds.defects)
-        if sample.resolves_scale and sample.row_share > resolution.row_share:
-            rows = rows.split()
-        sample = rows.sample(finds, resolution.columns)
-        if sample.resolves_scale and sample.row_share <= resolution.row_share:
+        pieces = math.ceil(sample.row_share / resolution.row_share)
+        if sample.resolves_scale and pieces <= 1:
             break
-    return sample.grid(finds)
+        sample = _Sample(finds, sample.closer_rows().split(pieces if sample.resolves_scale else 1))
+    return sample.grid()
 
 
 @dataclass(frozen=True)
 class _Rows:
-    mix: Indices
+    mixes: Indices
     log_shape: Array
-    low: Array
-    high: Array
     step: float
     """From one row's log shape to the next; 0 if the shape is fixed."""
+    low: Array
+    high: Array
+    columns: int
 
-    def __getitem__(self, which: Indices | NDArray[np.bool_]) -> Self:
-        columns = (self.mix, self.log_shape, self.low, self.high)
-        return type(self)(*(each[which] for each in columns), self.step)
+    @classmethod
+    def across_the_prior(cls, shape: float | None, resolution: Resolution) -> Self:
+        least, most = LOG_SHAPE_LIMITS
+        step = (most - least) / resolution.rows if shape is None else 0
+        log_shape = np.arange(least + step / 2, most, step) if shape is None else np.log([shape])
+        low, high = (np.full_like(log_shape, limit) for limit in LOG_SCALE_LIMITS)
+        return cls(np.arange(len(MIX_PRIOR)), log_shape, step, low, high, resolution.columns)
 
-    def log_scales(self, places: Array) -> Array:
-        return np.asarray(self.low[:, None] + (self.high - self.low)[:, None] * places)
+    def within(self, log_shape: Array, low: Array, high: Array) -> Self:
+        low, high = np.clip([low, high], *LOG_SCALE_LIMITS)
+        return replace(self, log_shape=log_shape, low=low, high=high)
 
-    def with_windows(self, low: Array, high: Array) -> Self:
-        least, most = LOG_SCALE_LIMITS
-        return replace(self, low=np.maximum(low, least), high=np.minimum(high, most))
-
-    def split(self) -> Self:
-        rows, shift = self[np.repeat(np.arange(len(self.mix)), 2)], self.step / 4
-        log_shape = rows.log_shape + np.tile([-shift, shift], len(self.mix))
-        rows = replace(rows, log_shape=log_shape, step=self.step / 2)
-        return rows.with_windows(rows.low - shift, rows.high + shift)
-
-    def sample(self, finds: Finds, columns: int) -> "_Sample":
-        scale = np.exp(self.log_scales(quadrature(columns)[0]))
-        shape = np.exp(self.log_shape)
-        return _Sample(self, finds.log_likelihood(self.mix[:, None], shape[:, None], scale))
-
-
-def _first_sample(finds: Finds, shape: float | None) -> "_Sample":
-    """The whole range. All mixes share their nodes here, which saves most of the work."""
-    least, most = LOG_SHAPE_LIMITS
-    step = (most - least) / _FIRST_ROWS if shape is None else 0
-    log_shape = np.arange(least + step / 2, most, step) if shape is None else np.log([shape])
-    mix = np.arange(len(MIX_PRIOR))
-    low, high = (np.full(mix.size * log_shape.size, limit) for limit in LOG_SCALE_LIMITS)
-    rows = _Rows(np.repeat(mix, log_shape.size), np.tile(log_shape, mix.size), low, high, step)
-    scale = np.exp(rows.log_scales(quadrature(_FIRST_COLUMNS)[0])[None, :1])
-    log = finds.log_likelihood(mix[:, None, None], np.exp(log_shape)[None, :, None], scale)
-    return _Sample(rows, log.reshape(-1, _FIRST_COLUMNS))
+    def split(self, pieces: int) -> Self:
+        """The ridge runs aslant, so a new row's window widens as far as the row has moved."""
+        shift = ((np.arange(pieces)[None] + 0.5) / pieces - 0.5) * self.step
+        log_shape = self.log_shape[:, None] + shift
+        low, high = self.low[:, None] - abs(shift), self.high[:, None] + abs(shift)
+        rows = self.within(log_shape.ravel(), low.ravel(), high.ravel())
+        return replace(rows, step=self.step / pieces)
 
 
 class _Sample:
-    """The posterior at Gauss-Legendre nodes across each row's window."""
+    """The posterior by mix, row and column: Gauss-Legendre nodes across each row's window."""
 
-    def __init__(self, rows: _Rows, log_likelihood: Array) -> None:
-        self._rows = rows
-        self._log = log_likelihood + log_prior(rows.mix, rows.log_shape)[:, None]
+    def __init__(self, finds: Finds, rows: _Rows) -> None:
+        self._finds, self._rows = finds, rows
+        self._places, spans = quadrature(rows.columns)
+        width = (rows.high - rows.low)[:, None]
+        self._shape = np.exp(rows.log_shape)[:, None]
+        self._scale = np.exp(rows.low[:, None] + width * self._places)
+        self._span = width * spans
+        mixes = rows.mixes[:, None, None]
+        self._log = finds.log_likelihood(mixes, self._shape, self._scale[None])
+        self._log += log_prior(mixes, rows.log_shape[:, None])
         self._log -= self._log.max()
-        self._places, spans = quadrature(self._log.shape[1])
-        self._span = (rows.high - rows.low)[:, None] * spans
         self._weight = self._span * np.exp(np.maximum(self._log, -100))
         self._weight /= self._weight.sum()
 
     @cached_property
     def resolves_scale(self) -> bool:
-        rows, weight = self._rows, self._weight
+        first, last = self._weight[:, :, [0, -1]].sum(0).T
         least, most = LOG_SCALE_LIMITS
-        cut_off = weight[:, 0] @ (rows.low > least) + weight[:, -1] @ (rows.high < most)
-        return bool(cut_off < _NEGLIGIBLE and weight.max(1).sum() <= _NODE_SHARE)
+        cut_off = first @ (self._rows.low > least) + last @ (self._rows.high < most)
+        return bool(cut_off < _NEGLIGIBLE and self._weight.max(2).sum() <= _NODE_SHARE)
 
-    @cached_property
+    @property
     def row_share(self) -> float:
-        heaviest = np.zeros(len(MIX_PRIOR))
-        np.maximum.at(heaviest, self._rows.mix, self._weight.sum(1))
-        return float(heaviest.sum()) if self._rows.step else 0.0
+        return float(self._weight.sum(2).max(1).sum()) if self._rows.step else TINY
 
-    def closer_rows(self, defects: float) -> _Rows:
-        """The rows that may hold weight, each with a window on the part of it that may."""
-        peak, slack = self._peaks()
-        inside = self._log > (peak - slack - _DEPTH)[:, None]
+    def closer_rows(self) -> _Rows:
+        """The mixes and rows that may hold weight, with windows on the parts that may."""
+        rows, inside = self._rows, self._may_hold_weight()
+        mixes, kept = rows.mixes[inside.any((1, 2))], inside.any((0, 2))
+        inside = inside.any(0)[kept]
         places = np.concatenate([[-0.25], self._places, [1.25]])  # A window cut short can grow.
-        first, last = inside.argmax(1), len(places) - 1 - inside[:, ::-1].argmax(1)
-        rows = self._rows
-        width = rows.high - rows.low
-        rows = rows.with_windows(rows.low + width * places[first], rows.low + width * places[last])
-        between_rows = rows.step * math.sqrt(defects) / 5
-        return rows[peak + slack > -((math.sqrt(_DEPTH) + between_rows) ** 2)]
+        start, end = places[inside.argmax(1)], places[-1 - inside[:, ::-1].argmax(1)]
+        low, width = rows.low[kept], (rows.high - rows.low)[kept]
+        closer = rows.within(rows.log_shape[kept], low + width * start, low + width * end)
+        narrowed = (closer.high - closer.low) / width
+        return replace(closer, mixes=mixes, columns=self._columns_for(narrowed, kept))
 
-    def _peaks(self) -> tuple[Array, Array]:
-        """Each row's highest node, and how much higher it may be between nodes."""
-        rows, best = np.arange(len(self._log)), self._log.argmax(1)
-        before, after = np.maximum(best - 1, 0), np.minimum(best + 1, len(self._places) - 1)
-        peak = self._log[rows, best]
-        return peak, (peak - np.minimum(self._log[rows, before], self._log[rows, after])) / 4
+    def _columns_for(self, narrowed: Array, kept: NDArray[np.bool_]) -> int:
+        """More of them, where narrower windows alone will not bring the nodes close enough."""
+        expected_share = self._weight.max(2).sum(0)[kept] @ narrowed
+        growth = max(expected_share / _NODE_SHARE * 1.1, 1)
+        return min(math.ceil(self._rows.columns * growth), _MOST_COLUMNS)
 
-    def grid(self, finds: Finds) -> Grid:
+    def _may_hold_weight(self) -> NDArray[np.bool_]:
+        """Allows for a peak that lies between two columns or two rows, and so is understated."""
+        peak, best = self._log.max(2, keepdims=True), self._log.argmax(2, keepdims=True)
+        beside = np.clip(best + np.array([-1, 1]), 0, self._rows.columns - 1)
+        between_columns = (peak - np.take_along_axis(self._log, beside, 2).min(2)[..., None]) / 4
+        between_rows = self._rows.step * math.sqrt(self._finds.defects) / 5
+        row_may = peak + between_columns > -((math.sqrt(_DEPTH) + between_rows) ** 2)
+        return np.asarray(row_may & (self._log > peak - between_columns - _DEPTH))
+
+    def grid(self) -> Grid:
         heavy = self._weight > _LEFT_OUT / self._weight.size
-        row = np.nonzero(heavy)[0]
-        mix, shape = self._rows.mix, np.exp(self._rows.log_shape)
-        scale = np.exp(self._rows.log_scales(self._places))
-        used = heavy.any(1)
-        members = finds.members(mix[used, None], shape[used, None], scale[used])
+        mix, row, column = np.nonzero(heavy)
+        mix = self._rows.mixes[mix]
+        mixes, rows = heavy.any((1, 2)), heavy.any((0, 2))
+        members = self._finds.members(
+            self._rows.mixes[mixes, None, None], self._shape[rows], self._scale[None, rows]
+        )
         return Grid(
             weight=self._weight[heavy] / self._weight[heavy].sum(),
-            mix=mix[row],
-            shape=np.array([shape[row], np.full(len(row), COMMON_SHAPE)]),
-            scale=np.array([scale[heavy], COMMON_SCALE[mix[row]]]),
-            members=np.array([each[heavy[used]] for each in members]),
-            span=self._span[heavy],
+            mix=mix,
+            shape=self._shape[row, 0],
+            scale=self._scale[row, column],
+            members=np.array([each[heavy[mixes][:, rows]] for each in members]),
+            span=self._span[row, column],
         )
 
 

@@ -32,8 +32,8 @@ COMMON_SHARE = np.append(0, np.repeat(_SHARES, len(_MEANS)))
 COMMON_SCALE = np.append(_MEANS[0], np.tile(_MEANS, len(_SHARES))) / COMMON_SHAPE
 MIX_PRIOR = np.append(0.2, np.full(len(COMMON_SHARE) - 1, 0.8 / (len(COMMON_SHARE) - 1)))
 
-TINY = 1e-300
-_BATCH = 100_000  # Numbers worked on at once: few enough to stay in the processor's cache.
+TINY = 1e-250
+_BATCH = 50_000  # Numbers worked on at once: few enough to stay in the processor's cache.
 
 
 def log_prior(mix: Indices, log_shape: Array) -> Array:
@@ -128,20 +128,22 @@ class Finds:
         return float(self.hits.defects.sum() + self.counts.defects.sum())
 
     def log_likelihood(self, mix: Indices, shape: Array, scale: Array) -> Array:
-        log = np.zeros(np.broadcast(mix, shape, scale).shape)
+        log = np.zeros(np.broadcast(mix, scale).shape)
         for batch in self._batches(log.size):
             rare, common, broad = by_class(batch, mix, shape, scale)
             total = rare + (common + broad)
             log += _sum_over(batch.defects, np.log(total, out=total))
-        return log
+        return log + self.defects * np.log1p(-COMMON_SHARE[mix])
 
     def members(self, mix: Indices, shape: Array, scale: Array) -> Array:
         """How many of the defects fall to the rare class, and how many to the common one."""
-        members = np.zeros((2, *scale.shape))
-        for batch in self._batches(scale.size):
+        members = np.zeros((2, *np.broadcast(mix, scale).shape))
+        for batch in self._batches(members[0].size):
             rare, common, broad = by_class(batch, mix, shape, scale)
             total = rare + (common + broad)
-            members += [_sum_over(batch.defects, each / total) for each in (rare, common)]
+            defects = np.divide(across(batch.defects, scale), total, out=total)
+            for row, likelihood in zip(members, (rare, common), strict=True):
+                row += np.einsum("i...,i...->...", defects, likelihood)
         return members
 
     def _batches(self, nodes: int) -> Iterator[Hits | Counts]:
@@ -157,11 +159,14 @@ def batches(items: int, nodes: int) -> Iterator[slice]:
 def by_class(
     found: Hits | Counts, mix: Indices, shape: Array, scale: Array
 ) -> tuple[Array, Array, Array]:
-    """Each find's likelihood (the first axis) as a rare, a common and a broad defect."""
-    rare = found.in_class(shape, scale) * ((1 - COMMON_SHARE[mix]) / _ever_found(shape, scale))
-    common = found.in_class(COMMON_SHAPE, COMMON_SCALE)
-    common *= COMMON_SHARE / _ever_found(COMMON_SHAPE, COMMON_SCALE)
-    return rare, common[:, mix], across(found.as_broad + TINY, scale)
+    """Each find's likelihood (the first axis) as a rare, a common and a broad defect.
+
+    All three are divided by the rare class's share, so that the first is the same in every mix.
+    """
+    share, common_scale = COMMON_SHARE[mix], COMMON_SCALE[mix]
+    rare = found.in_class(shape, scale) / _ever_found(shape, scale)
+    common = found.in_class(COMMON_SHAPE, common_scale) / _ever_found(COMMON_SHAPE, common_scale)
+    return rare, common * (share / (1 - share)), across(found.as_broad + TINY, scale) / (1 - share)
 
 
 def across(values: Array, nodes: Array) -> Array:

@@ -12,58 +12,77 @@ from scipy.special import betainc, gammainc, gammaln
 
 from .distribution import Distribution
 from .robust_grid import Grid
-from .robust_likelihood import TINY, log_missed
+from .robust_likelihood import COMMON_SCALE, COMMON_SHAPE, TINY, log_missed
 from .tabulated import Array, Inverted
 
 SIZE_OF_SCALE = 100
 """The size of a defect whose rate equals the rare class's scale."""
 
 
-class Unfound:
-    """In each class their number is negative binomial, with `odds` for each of `_successes`."""
+class _Class:
+    """The unfound defects of one class. Their number is negative binomial, with `odds`."""
 
+    def __init__(self, shape: Array | float, scale: Array) -> None:
+        log = log_missed(shape, scale, 1)
+        self.odds = np.exp(log) / -np.expm1(log)
+        self._shape, self._scale = shape, scale / (1 + scale)
+
+    def odds_found_by(self, extra_inputs: float) -> Array:
+        return self.odds * -np.expm1(log_missed(self._shape, self._scale, extra_inputs))
+
+    def rate_terms(self, extra_inputs: float) -> Array:
+        """For the survivors' total rate: minus the log chance of zero, and three cumulants.
+
+        They are those of a geometric number of gammas, and so add up over a class's successes.
+        """
+        log_kept = np.maximum(log_missed(self._shape, self._scale, extra_inputs), -100)
+        odds, scale = self.odds * np.exp(log_kept), self._scale / (1 + self._scale * extra_inputs)
+        mean, size_biased = odds * self._shape * scale, (self._shape + 1) * scale
+        spread = size_biased + mean
+        third = mean * (spread * (spread + mean) + size_biased * scale)
+        return np.array([np.log1p(odds), mean, mean * spread, third])
+
+
+_COMMON = _Class(COMMON_SHAPE, COMMON_SCALE)
+
+
+class Unfound:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        self._successes = grid.members + np.array([[1], [0]])
-        log = log_missed(grid.shape, grid.scale, 1)
-        self._odds = np.exp(log) / -np.expm1(log)
-        self._scale = grid.scale / (1 + grid.scale)
+        self._rare = _Class(grid.shape, grid.scale)
         # Pools about as wide as the spread within one node blur nothing that is there.
         self._pool_width = 1.5 / math.sqrt(25 + grid.weight @ grid.members[0])
 
     def count(self, offset: int = 0) -> Distribution:
-        return self._count(self._odds, offset)
+        return self._count(self._rare.odds, _COMMON.odds, offset)
 
     def found_by(self, extra_inputs: float) -> Distribution:
-        return self._count(self._odds * -np.expm1(self._log_kept(extra_inputs)), 0)
+        return self._count(*(each.odds_found_by(extra_inputs) for each in (self._rare, _COMMON)))
 
     def rate(self, extra_inputs: float) -> "Total":
-        return self._total(extra_inputs, 1)
+        return self._total(self._rate_terms(extra_inputs))
 
     def size(self, extra_inputs: float) -> "Total":
-        return self._total(extra_inputs, SIZE_OF_SCALE / self.grid.scale[0])
+        unit = SIZE_OF_SCALE / self.grid.scale
+        return self._total(self._rate_terms(extra_inputs) * np.vander(unit, 4, increasing=True).T)
 
-    def _log_kept(self, extra_inputs: float) -> Array:
-        return log_missed(self.grid.shape, self._scale, extra_inputs)
+    def _rate_terms(self, extra_inputs: float) -> Array:
+        return self._both(self._rare.rate_terms(extra_inputs), _COMMON.rate_terms(extra_inputs))
 
-    def _count(self, odds: Array, offset: int) -> Distribution:
-        weight, expected = self.grid.weight, self._successes * odds
-        mean = expected.sum(0)
-        pairs = (expected * odds).sum(0) + mean**2
+    def _both(self, rare: Array, common: Array) -> Array:
+        """Adds over the successes: one for each member found, and one more in the rare class."""
+        members = self.grid.members
+        return np.asarray((members[0] + 1) * rare + members[1] * common.take(self.grid.mix, -1))
+
+    def _count(self, rare_odds: Array, common_odds: Array, offset: int = 0) -> Distribution:
+        weight, mean = self.grid.weight, self._both(rare_odds, common_odds)
+        pairs = self._both(rare_odds**2, common_odds**2) + mean**2
         cdf = _Count(weight, mean, pairs, self._pool_width).cdf
         return Inverted(cdf, weight @ mean, weight @ (pairs + mean), whole=True, offset=offset)
 
-    def _total(self, extra_inputs: float, unit: Array | float) -> "Total":
-        """The survivors' rates, summed: the cumulants of a negative binomial sum of gammas."""
-        shape = self.grid.shape
-        odds = self._odds * np.exp(np.maximum(self._log_kept(extra_inputs), -200))
-        scale = unit * self._scale / (1 + self._scale * extra_inputs)
-        each, biased = odds * shape * scale, (shape + 1) * scale
-        expected, spread = self._successes * each, biased + each
-        mean, variance = expected.sum(0), (expected * spread).sum(0)
-        third = (expected * (spread * (spread + each) + biased * scale)).sum(0)
-        some = -np.expm1(-(self._successes * np.log1p(odds)).sum(0))
-        square = variance + mean * mean
+    def _total(self, terms: Array) -> "Total":
+        unlikelihood_of_none, mean, variance, third = terms
+        some, square = -np.expm1(-unlikelihood_of_none), variance + mean * mean
         moments = [some, mean, square, third + mean * (square + 2 * variance)]
         return Total(_pooled(self.grid.weight, moments, mean / some, self._pool_width))
 
