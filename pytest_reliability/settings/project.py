@@ -1,0 +1,68 @@
+"""Finding the user's project, and reading its settings."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import UsageError
+from .keys import KEYS, Kind
+from .rules import parse_rules
+from .validation import converted, converted_table
+from .values import Settings
+
+HISTORY_FOLDER = ".reliability"
+
+# What makes pytest choose a root, so that both find the same history.
+_ROOT_MARKS = ("pyproject.toml", "pytest.ini", "pytest.toml", "tox.ini", "setup.cfg", "setup.py")
+_THRESHOLDS = {"max_risk", "max_size"}
+
+
+def project_root(start: Path) -> Path:
+    for folder in (start, *start.parents):
+        if any((folder / mark).exists() for mark in (HISTORY_FOLDER, *_ROOT_MARKS, ".git")):
+            return folder
+    return start
+
+
+def default_history(root: Path) -> Path:
+    return root / HISTORY_FOLDER / "history.db"
+
+
+def load_settings(root: Path, options: Mapping[str, object], prefix: str = "--") -> Settings:
+    """The project's settings under the `options` given, which are None where absent."""
+    given = {
+        name: converted(key.kind, options[name], prefix + key.dashed)
+        for name, key in KEYS.items()
+        if options.get(name) is not None
+    }
+    stored = _stored_settings(root)
+    if _THRESHOLDS & given.keys():
+        stored = {name: value for name, value in stored.items() if name not in _THRESHOLDS}
+    return Settings.of(**stored | given)
+
+
+def _stored_settings(root: Path) -> dict[str, Any]:
+    for folder in (root, *root.parents):
+        if (file := folder / "pyproject.toml").is_file():
+            return _read(file)
+        if (folder / ".git").exists():
+            break
+    return {}
+
+
+def _read(file: Path) -> dict[str, Any]:
+    try:
+        tools = tomllib.loads(file.read_text(encoding="utf-8-sig")).get("tool", {})
+    except (OSError, ValueError) as error:
+        raise UsageError(f"{file}: cannot be read: {error}") from error
+    if not isinstance(tools, dict):
+        return {}
+    if "pytest_reliability" in tools:
+        raise UsageError(f"{file}: write [tool.pytest-reliability], with a dash.")
+    kinds = {name: key.kind for name, key in KEYS.items()}
+    kinds["defect"] = Kind("rules", lambda tables: tables, {})
+    where = f"{file}: [tool.pytest-reliability]"
+    values = converted_table(tools.get("pytest-reliability", {}), kinds, where)
+    values["rules"] = parse_rules(values.pop("defect", []), str(file))
+    return values

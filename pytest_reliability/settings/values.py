@@ -1,0 +1,53 @@
+"""The settings in force."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from ..errors import UsageError
+from ..readers.options import ReadOptions
+from .rules import Rule
+
+_PAPER_DEFAULTS: dict[str, Any] = {"repeats": "count", "assume_fixed": True, "regressions": "count"}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`keys.py` describes each field. Make one with `Settings.of`, which applies the defaults."""
+
+    model: str = "robust"
+    repeats: str = "once"
+    max_risk: float | None = None
+    max_size: float | None = None
+    confidence: float = 0.95
+    phase_inputs: float | None = None
+    since: str = ""
+    assume_fixed: bool = False
+    regressions: str = "separate"
+    flaky: str = "list"
+    engine: str = "exact"
+    max_defects: int | None = None
+    size_shape: float = 0.5
+    size_rate: float = 0.01
+    grouped: bool = False
+    seed: int = 0
+    input_cost: float | None = None
+    defect_cost: float | None = None
+    issue_url: str = ""
+    hypothesis_examples: bool = False
+    rules: tuple[Rule, ...] = ()
+    reading: ReadOptions = field(default_factory=ReadOptions)
+
+    @classmethod
+    def of(cls, **given: Any) -> "Settings":
+        reading = {f.name: given.pop(f.name) for f in fields(ReadOptions) if f.name in given}
+        needs_paper = given.get("engine") == "mcmc" or given.get("grouped")
+        is_paper = given.setdefault("model", "paper" if needs_paper else "robust") == "paper"
+        if needs_paper and not is_paper:
+            raise UsageError('grouped and engine = "mcmc" need model = "paper".')
+        if "max_risk" in given and "max_size" in given:
+            raise UsageError("max_risk and max_size are two kinds of threshold. Give only one.")
+        if ("input_cost" in given) != ("defect_cost" in given):
+            raise UsageError("the cost-optimal stop needs both input_cost and defect_cost.")
+        if "max_risk" not in given and "max_size" not in given:
+            given |= {"max_size": 100.0} if is_paper else {"max_risk": 0.001}
+        return cls(**(_PAPER_DEFAULTS if is_paper else {}) | given, reading=ReadOptions(**reading))
