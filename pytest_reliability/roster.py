@@ -1,21 +1,28 @@
 """The tests of one run as columns, so that a million of them take little memory."""
 
 from array import array
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from hashlib import blake2b
-from typing import Self
+from itertools import count
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .results import Outcome, full_name
 
-_KEY_TYPE = np.dtype("<i8")
+Numbers = NDArray[np.integer[Any]]
+
+KEY_TYPE = np.dtype("<i8")
+_new_hasher = blake2b(digest_size=8).copy  # Copying is quicker than constructing.
 
 
 def _digest(test: str) -> bytes:
-    return blake2b(test.encode("utf-8", "surrogatepass"), digest_size=8).digest()
+    hasher = _new_hasher()
+    hasher.update(test.encode("utf-8", "surrogatepass"))
+    return hasher.digest()
 
 
 def key_of(test: str) -> int:
@@ -54,13 +61,14 @@ class Roster:
         ).distinct()
 
     def distinct(self) -> "Roster":
-        order = np.lexsort((self.outcomes, self.keys))
-        keys = self.keys[order]
-        is_worst = np.ones(len(keys), dtype=bool)
-        is_worst[:-1] = keys[:-1] != keys[1:]
-        rows = order[is_worst]
+        rows = np.argsort(self.keys)
+        keys = self.keys[rows]
+        is_last = np.ones(len(keys), dtype=bool)
+        is_last[:-1] = keys[:-1] != keys[1:]
+        if not is_last.all():  # Only then is the slower sort, by outcome too, needed.
+            rows, keys = np.lexsort((self.outcomes, self.keys))[is_last], keys[is_last]
         return Roster(
-            keys[is_worst],
+            keys,
             self.outcomes[rows],
             self.fresh[rows],
             self.examples[rows],
@@ -74,14 +82,20 @@ class RosterBuilder:
         self._keys = bytearray()
         self._outcomes = bytearray()
         self._origins = array("I")
-        self._origin_numbers: dict[str, int] = {}
+        self._origin_numbers: dict[str, int] = defaultdict(count().__next__)
         self._generated: list[tuple[int, bool, int]] = []
 
     def add(self, suite: str, name: str, outcome: int = Outcome.PASSED) -> None:
-        origin = full_name(suite, name.partition("[")[0]) if "[" in name else suite
         self._keys += _digest(full_name(suite, name))
         self._outcomes.append(outcome)
-        self._origins.append(self._origin_numbers.setdefault(origin, len(self._origin_numbers)))
+        self._origins.append(self._origin_numbers[_origin(suite, name)])
+
+    def add_passes(self, suites: Sequence[str], names: Sequence[str]) -> None:
+        """`add` for each pair, but quicker."""
+        self._keys += b"".join(map(_digest, map(full_name, suites, names)))
+        self._outcomes += bytes([Outcome.PASSED]) * len(names)
+        origins = map(_origin, suites, names) if "[" in "".join(names) else suites
+        self._origins.extend(map(self._origin_numbers.__getitem__, origins))
 
     def add_generated(
         self, suite: str, name: str, outcome: int, *, fresh: bool, examples: int
@@ -90,19 +104,19 @@ class RosterBuilder:
         self._generated.append((len(self._outcomes), fresh, examples))
         self.add(suite, name, outcome)
         function = full_name(suite, name.partition("[")[0])
-        self._origins[-1] = self._origin_numbers.setdefault(function, len(self._origin_numbers))
+        self._origins[-1] = self._origin_numbers[function]
 
     def build(self, *, separate_skips: bool = False) -> Roster:
         """With `separate_skips`, a skip that shares an executed test's name is a test of its own.
 
         TestNG, for one, gives every row of a data provider the same name.
         """
-        keys = np.frombuffer(self._keys, dtype=_KEY_TYPE).astype(np.int64)
+        keys = np.frombuffer(self._keys, dtype=KEY_TYPE).astype(np.int64)
         outcomes = np.frombuffer(self._outcomes, dtype=np.uint8)
         fresh = np.zeros(len(keys), dtype=bool)
         examples = np.ones(len(keys), dtype=np.uint32)
-        for row, is_fresh, count in self._generated:
-            fresh[row], examples[row] = is_fresh, count
+        for row, is_fresh, tried in self._generated:
+            fresh[row], examples[row] = is_fresh, tried
         if separate_skips and (skips := np.flatnonzero(outcomes == Outcome.SKIPPED)).size:
             executed = np.sort(keys[outcomes != Outcome.SKIPPED])
             keys[skips[positions_in(executed, keys[skips]) >= 0]] ^= 1
@@ -111,7 +125,11 @@ class RosterBuilder:
         return Roster(keys, outcomes, fresh, examples, origins, names).distinct()
 
 
-def positions_in(ordered: NDArray[np.int64], wanted: NDArray[np.int64]) -> NDArray[np.int64]:
+def _origin(suite: str, name: str) -> str:
+    return full_name(suite, name.partition("[")[0]) if "[" in name else suite
+
+
+def positions_in(ordered: Numbers, wanted: Numbers) -> NDArray[np.int64]:
     """Where each wanted value stands in a sorted array, or -1."""
     if not len(ordered):
         return np.full(len(wanted), -1, dtype=np.int64)

@@ -18,6 +18,11 @@ class Problem:
     counted_as: Outcome | None = None
     """Set where the runner reported it as a test case, so that our counts match the runner's."""
 
+    @property
+    def sentence(self) -> str:
+        first_line = self.message.strip().partition("\n")[0]
+        return f"{self.name}: {first_line}" if self.name else first_line
+
 
 @dataclass(frozen=True)
 class Hits:
@@ -59,7 +64,7 @@ class Run:
     shard: str = ""
     """Such as `2/4`."""
     narrowed: bool = False
-    """Whether pytest was pointed at particular paths, which may or may not be the whole suite."""
+    """Whether pytest was given paths or marks, which may or may not select the whole suite."""
 
     sources: frozenset[str] = frozenset()
     """A token for each file or pytest session behind this run: the same results, the same token."""

@@ -1,0 +1,82 @@
+"""Turning a new run into a stored one: its identity, its place in time, and its secrets masked."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from hashlib import blake2b
+from uuid import uuid4
+
+import numpy as np
+
+from ..roster import Roster
+from ..run import Run
+from .failures import STORED_MESSAGE_LENGTH, StoredFailure
+from .header import RunHeader
+from .runs import RunTable, StoredRun
+
+
+def stored_twin(run: Run, runs: RunTable) -> RunHeader | None:
+    """A stored run with these same results, if every one of their sources is stored.
+
+    Some runners write the same bytes for every green build, so the same file under another
+    revision, environment or shard is another run. Random input never repeats like that.
+    """
+    twin = None
+    for token in sorted(run.sources):
+        twins = [each for each in runs.holding(token) if run.random_sources or _agree(run, each)]
+        if not twins:
+            return None
+        twin = twins[0]
+    return twin
+
+
+def _agree(run: Run, stored: RunHeader) -> bool:
+    return all(new in ("", old) for new, old in zip(_place(run), _place(stored), strict=True))
+
+
+def _place(run: Run | RunHeader) -> Sequence[str]:
+    return run.revision, run.environment, run.shard
+
+
+def admitted(run: Run, runs: RunTable, mask: Callable[[str], str]) -> StoredRun:
+    identity = _identity(run, {header.id for header in runs.headers.values()})
+    follows = max((header.recorded for header in runs.headers.values()), default=0)
+    header = RunHeader(
+        id=identity,
+        generation=runs.forgotten().get(identity, -1) + 1,
+        # A clock that runs behind must not put this run before those it follows.
+        recorded=max(time.time_ns(), follows + 1),
+        follows=follows,
+        phase=mask(run.phase),
+        label=mask(run.label),
+        revision=run.revision,
+        environment=run.environment,
+        shard=run.shard,
+        problems=tuple(
+            replace(each, name=mask(each.name), message=mask(each.message)[:STORED_MESSAGE_LENGTH])
+            for each in run.problems
+        ),
+        totals=run.totals,
+        notices=run.notices,
+        narrowed=run.narrowed,
+    )
+    roster = replace(run.roster, origin_names=tuple(map(mask, run.roster.origin_names)))
+    if any(runs.holding(token) for token in run.random_sources):
+        roster = _without_draws(roster)
+    failures = tuple(StoredFailure.of(result, mask) for result in run.failures)
+    sources = {token: token in run.random_sources for token in run.sources}
+    return StoredRun(header, roster, failures, sources)
+
+
+def _identity(run: Run, taken: set[str]) -> str:
+    """The same in every history that is given these results, so that a merge keeps one copy."""
+    parts = sorted(run.sources) or [uuid4().hex]
+    identity = "\0".join([*parts, *(() if run.random_sources else _place(run))])
+    while (identity := blake2b(identity.encode(), digest_size=8).hexdigest()) in taken:
+        pass
+    return identity
+
+
+def _without_draws(roster: Roster) -> Roster:
+    """Random inputs that were counted when their file was first added."""
+    return replace(roster, examples=np.where(roster.fresh, np.uint32(0), roster.examples))

@@ -1,0 +1,83 @@
+"""A failure as the history keeps it: masked, shortened, and with its signature taken first."""
+
+import json
+import re
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+
+from ..defects.signature import Signature, signature_of
+from ..results import Failure, Outcome, Result
+from ..roster import key_of
+
+STORED_MESSAGE_LENGTH = 2_000
+STORED_TEXT_LENGTH = 6_000
+
+_ADDRESS = re.compile(r"0x[0-9a-fA-F]{6,}")
+_SIGNATURE_FIELDS = [field.name for field in fields(Signature)]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class StoredFailure:
+    key: int
+    """The test's key, taken before any secret in its name was masked."""
+    result: Result
+    """Without the failure's text, which few readers need."""
+    signature: Signature
+    packed_text: bytes
+
+    @classmethod
+    def of(cls, result: Result, mask: Callable[[str], str]) -> "StoredFailure":
+        failure = result.failure or Failure()
+        failure = replace(failure, message=mask(failure.message), text=mask(failure.text))
+        masked = replace(result, suite=mask(result.suite), name=mask(result.name), failure=failure)
+        brief = replace(
+            failure, message=_shortened(failure.message, STORED_MESSAGE_LENGTH), text=""
+        )
+        return cls(
+            key_of(result.test),
+            replace(masked, failure=brief),
+            signature_of(masked),
+            zlib.compress(_shortened(failure.text, STORED_TEXT_LENGTH).encode()),
+        )
+
+    @classmethod
+    def from_row(cls, key: int, content: str, text: bytes) -> "StoredFailure":
+        (suite, name, outcome, defects, source, fresh), failure, signature = json.loads(content)
+        message, kind, file, line = failure
+        failure = Failure(message, "", kind, file, line)
+        result = Result(suite, name, Outcome(outcome), failure, tuple(defects), source, fresh)
+        return cls(key, result, Signature(**signature), text)
+
+    def row(self) -> tuple[int, int, str, bytes]:
+        """The digest leaves out what differs on every run, so a standing failure is stored once."""
+        result, failure = self.result, self.failure
+        test = result.suite, result.name, result.outcome
+        content = json.dumps(
+            [
+                [*test, result.defects, result.defect_source, result.fresh_input],
+                [failure.message, failure.type, failure.file, failure.line],
+                {name: getattr(self.signature, name) for name in _SIGNATURE_FIELDS},
+            ],
+            separators=(",", ":"),
+        )
+        digest = key_of(f"{self.key}{_ADDRESS.sub('', content)}")
+        return digest, self.key, content, self.packed_text
+
+    @property
+    def failure(self) -> Failure:
+        return self.result.failure or Failure()
+
+    @property
+    def text(self) -> str:
+        return zlib.decompress(self.packed_text).decode()
+
+    def whole_result(self) -> Result:
+        return replace(self.result, failure=replace(self.failure, text=self.text))
+
+
+def _shortened(text: str, limit: int) -> str:
+    """Both ends stay: Java puts the deepest frame first, Python last."""
+    if len(text) <= limit:
+        return text
+    return f"{text[: limit // 2]}\n[...]\n{text[-limit // 2 :]}"

@@ -1,0 +1,137 @@
+"""The evidence rule, kept up one run at a time.
+
+Each run is entered once, in order. Only a run that arrives out of order, or one that is
+forgotten, makes the ledger start again from the stored rosters.
+"""
+
+import sqlite3
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..progress import progress
+from ..results import Outcome
+from ..roster import positions_in
+from .header import RunHeader
+from .memory import NO_PHASE, Memory
+from .phase_book import PhaseBook
+from .registry import NumberedRoster
+from .runs import RunTable
+
+
+class Ledger:
+    """Valid for one transaction, which must end with `save`."""
+
+    def __init__(self, db: sqlite3.Connection, runs: RunTable) -> None:
+        self._db, self._runs = db, runs
+        self._memory = Memory(db)
+
+    @classmethod
+    def rebuild(cls, db: sqlite3.Connection, runs: RunTable) -> None:
+        for table in ("ledger_tests", "ledger_phases", "ledger_failures"):
+            db.execute(f"DELETE FROM {table}")
+        ledger = cls(db, runs)
+        with progress("Recounting", len(runs.headers), "runs") as advance:
+            for number in runs.in_order():
+                ledger.enter(number, runs.roster(number))
+                advance(1)
+        ledger.save()
+
+    def save(self) -> None:
+        self._memory.save(self._db)
+
+    def enter(self, number: int, roster: NumberedRoster) -> None:
+        run, registry = self._runs.headers[number], self._runs.registry
+        self._memory.grow(len(registry.keys), len(registry.origin_names))
+        executed = roster.where(roster.outcomes != Outcome.SKIPPED)
+        book = PhaseBook(self._db, run.phase_key)
+        is_fresh = book.enter(run, roster, executed, self._memory)
+        book.note_vanished(registry.origin_names)
+        book.save()
+        self._settle_failures(number, executed)
+        self._remember(run, book.number, executed, is_fresh)
+        self._enter_failures(number, book.number, executed)
+
+    def _remember(
+        self, run: RunHeader, phase: int, executed: NumberedRoster, is_fresh: NDArray[np.bool_]
+    ) -> None:
+        memory, tests = self._memory, executed.tests
+        memory.first_phase[tests[memory.first_phase[tests] == NO_PHASE]] = phase
+        memory.last_phase[tests] = np.maximum(memory.last_phase[tests], phase)
+        has_passed = executed.outcomes <= Outcome.FLAKY
+        is_drawn = executed.fresh & is_fresh
+        memory.note_passes(tests[has_passed], run.revision)
+        memory.clean_inputs += int(executed.examples[has_passed & is_fresh].sum())
+        memory.draws[tests[is_drawn]] += 1
+        np.add.at(memory.origin_draws, executed.origins[is_drawn], 1)
+        np.add.at(memory.origin_clean_draws, executed.origins[is_drawn & has_passed], 1)
+
+    def _enter_failures(self, number: int, phase: int, executed: NumberedRoster) -> None:
+        memory, revision = self._memory, self._runs.headers[number].revision
+        failed = executed.where(executed.outcomes >= Outcome.FLAKY)
+        keys = self._runs.registry.keys[failed.tests].tolist()
+        facts = {}
+        for key, test, origin, is_random in zip(
+            keys, failed.tests.tolist(), failed.origins.tolist(), failed.fresh.tolist(), strict=True
+        ):
+            facts[key] = (
+                test,
+                origin,
+                int(memory.draws[test]),
+                int(memory.origin_draws[origin]),
+                not is_random and bool(memory.first_phase[test] < phase),
+                not is_random and memory.passed_on_other_revision(test, revision),
+            )
+        failures = self._db.execute(
+            "SELECT failure, key FROM run_failures JOIN failures ON number = failure WHERE run = ?",
+            (number,),
+        )
+        self._db.executemany(
+            "INSERT INTO ledger_failures (run, failure, test, origin, draw, origin_draws,"
+            " is_old_test, passed_before) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            [(number, failure, *facts[key]) for failure, key in failures],
+        )
+
+    def _settle_failures(self, number: int, executed: NumberedRoster) -> None:
+        """Apply this run's passes to the earlier failures that still wait for one."""
+        rows = self._db.execute(
+            "SELECT DISTINCT test FROM ledger_failures WHERE cleared_by IS NULL"
+        )
+        waiting = np.array([test for (test,) in rows], dtype=np.int64)
+        positions = positions_in(executed.tests, waiting)
+        for at in positions[positions >= 0]:
+            if executed.outcomes[at] <= Outcome.FLAKY:
+                is_clean = executed.outcomes[at] == Outcome.PASSED
+                self._settle(number, int(executed.tests[at]), is_clean, bool(executed.fresh[at]))
+
+    def _settle(self, number: int, test: int, is_clean: bool, is_random: bool) -> None:
+        run, memory = self._runs.headers[number], self._memory
+        waiting = self._db.execute(
+            "SELECT run, failure, origin FROM ledger_failures"
+            " WHERE test = ? AND cleared_by IS NULL",
+            (test,),
+        )
+        for failed_in, failure, origin in waiting.fetchall():
+            earlier = self._runs.headers[failed_in]
+            if run.has_revision_of(earlier) and run.repeats(earlier) and not is_random:
+                self._update(failed_in, failure, passed_on_retry=True)
+            elif is_clean and run.may_follow_fix(earlier) and _could_show(run, earlier):
+                self._update(
+                    failed_in,
+                    failure,
+                    cleared_by=number,
+                    clean_draws_before=int(memory.origin_clean_draws[origin]),
+                    clean_inputs_before=memory.clean_inputs,
+                )
+
+    def _update(self, run: int, failure: int, **values: int) -> None:
+        assignments = ", ".join(f"{column} = ?" for column in values)
+        self._db.execute(
+            f"UPDATE ledger_failures SET {assignments} WHERE run = ? AND failure = ?",
+            (*values.values(), run, failure),
+        )
+
+
+def _could_show(run: RunHeader, earlier: RunHeader) -> bool:
+    """A pass on Linux says nothing of a failure on Windows."""
+    return run.environment == earlier.environment or not (run.environment and earlier.environment)

@@ -1,0 +1,132 @@
+"""The ledger's page for one phase: its tests, and how many inputs they amount to."""
+
+import json
+import sqlite3
+import zlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..results import Outcome
+from ..roster import Numbers, positions_in
+from .columns import pack, unpack
+from .header import RunHeader
+from .memory import NO_PHASE, Memory
+from .registry import NumberedRoster
+
+
+@dataclass
+class Tally:
+    executed: int = 0
+    skipped: int = 0
+    inputs_in_phase: int = 0
+    """Each distinct test once: the paper's count."""
+    drawn: int = 0
+    """Inputs from random-input tests."""
+    by_previous_phase: dict[int, int] = field(default_factory=dict)
+    """The other inputs, by the phase that last executed them. It answers for any `since`."""
+    new_tests: int = 0
+    vanished: int = 0
+    """Tests executed in the phase before, and not in this one."""
+    vanished_from: str = ""
+
+    @classmethod
+    def from_json(cls, text: str) -> "Tally":
+        tally = cls(**json.loads(text))
+        tally.by_previous_phase = {int(k): n for k, n in tally.by_previous_phase.items()}
+        return tally
+
+
+class PhaseBook:
+    def __init__(self, db: sqlite3.Connection, key: str) -> None:
+        self._db, self._key = db, key
+        query = "SELECT number, tally, origins, members FROM ledger_phases WHERE key = ?"
+        row = db.execute(query, (key,)).fetchone() or _blank_row(db)
+        self.number: int = row[0]
+        self._tally = Tally.from_json(row[1])
+        origins, fresh_inputs, all_inputs = (column.tolist() for column in unpack(row[2]))
+        self._fresh_by_origin = Counter(dict(zip(origins, fresh_inputs, strict=True)))
+        self._all_by_origin = Counter(dict(zip(origins, all_inputs, strict=True)))
+        members: Sequence[Numbers] = unpack(row[3])
+        self._tests, self._lanes, self._origins, self._skipped = members
+
+    def enter(
+        self, run: RunHeader, roster: NumberedRoster, executed: NumberedRoster, memory: Memory
+    ) -> NDArray[np.bool_]:
+        """Count a run's inputs, and return which of its executed tests are fresh ones."""
+        lane = zlib.crc32(f"{run.environment}\0{run.shard}".encode()) >> 1
+        positions = positions_in(self._tests, executed.tests)
+        is_new_here = positions < 0
+        # A random-input test is fresh at each execution, but its copies in other jobs are not.
+        is_own_lane = is_new_here.copy()
+        is_own_lane[~is_new_here] = self._lanes[positions[~is_new_here]] == lane
+        del positions
+        is_first = (memory.last_phase[executed.tests] == NO_PHASE) & is_new_here
+        is_fresh = np.where(executed.fresh, is_own_lane & (executed.examples > 0), is_first)
+
+        self._tally.new_tests += int(is_first.sum())
+        self._tally.drawn += int(executed.examples[executed.fresh & is_fresh].sum())
+        self._fresh_by_origin.update(_sums(executed.origins[is_fresh], executed.examples[is_fresh]))
+        self._admit(executed.where(is_new_here), lane, memory)
+        self._note_skips(roster.tests[roster.outcomes == Outcome.SKIPPED])
+        return is_fresh
+
+    def _admit(self, new: NumberedRoster, lane: int, memory: Memory) -> None:
+        tally = self._tally
+        tally.executed += len(new.tests)
+        tally.inputs_in_phase += int(new.examples.sum())
+        fixed = new.where(~new.fresh)
+        for phase, inputs in _sums(memory.last_phase[fixed.tests], fixed.examples).items():
+            tally.by_previous_phase[phase] = tally.by_previous_phase.get(phase, 0) + inputs
+        self._all_by_origin.update(_sums(new.origins, new.examples))
+        lanes = np.full(len(new.tests), lane, dtype=np.int32)
+        if len(self._tests):
+            at = np.searchsorted(self._tests, new.tests)
+            self._tests = np.insert(self._tests, at, new.tests)
+            self._lanes = np.insert(self._lanes, at, lanes)
+            self._origins = np.insert(self._origins, at, new.origins)
+        else:
+            self._tests, self._lanes, self._origins = new.tests, lanes, new.origins
+
+    def _note_skips(self, skipped: Numbers) -> None:
+        skipped = np.union1d(self._skipped, skipped)
+        self._skipped = skipped[positions_in(self._tests, skipped) < 0]
+        self._tally.skipped = len(self._skipped)
+
+    def note_vanished(self, origin_names: Sequence[str]) -> None:
+        query = "SELECT members FROM ledger_phases WHERE number = ?"
+        for (members,) in self._db.execute(query, (self.number - 1,)):
+            tests, _, origins, _ = unpack(members)
+            gone = origins[positions_in(self._tests, tests) < 0]
+            ranked = [(-n, origin_names[each]) for each, n in _sums(gone, None).items()]
+            self._tally.vanished = len(gone)
+            self._tally.vanished_from = min(ranked, default=(0, ""))[1]
+
+    def save(self) -> None:
+        origins = sorted(self._all_by_origin.keys() | self._fresh_by_origin.keys())
+        fresh_inputs = [self._fresh_by_origin[each] for each in origins]
+        all_inputs = [self._all_by_origin[each] for each in origins]
+        self._db.execute(
+            "REPLACE INTO ledger_phases VALUES (?, ?, ?, ?, ?)",
+            (
+                self.number,
+                self._key,
+                json.dumps(vars(self._tally), separators=(",", ":")),
+                pack([origins, fresh_inputs, all_inputs]),
+                pack([self._tests, self._lanes, self._origins, self._skipped]),
+            ),
+        )
+
+
+def _blank_row(db: sqlite3.Connection) -> tuple[int, str, bytes, bytes]:
+    [(last,)] = db.execute("SELECT coalesce(max(number), 0) FROM ledger_phases")
+    return last + 1, "{}", pack([[]] * 3), pack([[]] * 4)
+
+
+def _sums(labels: Numbers, amounts: Numbers | None) -> dict[int, int]:
+    totals = np.bincount(labels, amounts).astype(np.int64)
+    present = np.flatnonzero(totals)
+    return dict(zip(present.tolist(), totals[present].tolist(), strict=True))

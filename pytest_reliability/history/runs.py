@@ -1,0 +1,118 @@
+"""The runs themselves: the facts from which everything else is derived."""
+
+import sqlite3
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..roster import Roster
+from .failures import StoredFailure
+from .header import RunHeader
+from .registry import NumberedRoster, Registry
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    """A whole run, in terms that hold in any history."""
+
+    header: RunHeader
+    roster: Roster
+    failures: tuple[StoredFailure, ...]
+    sources: Mapping[str, bool]
+    """Each source's token, and whether it holds random-input tests."""
+
+
+class RunTable:
+    """Valid for one transaction."""
+
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self._db = db
+        rows = db.execute("SELECT * FROM runs ORDER BY recorded, id")
+        self.headers = {number: RunHeader.from_row(row) for number, *row in rows}
+        """By run number. Numbers are local to one file, and say nothing of order."""
+
+    @cached_property
+    def registry(self) -> Registry:
+        return Registry(self._db)
+
+    def in_order(self) -> list[int]:
+        return sorted(self.headers, key=lambda number: self.headers[number].position)
+
+    def insert(self, run: StoredRun) -> tuple[int, NumberedRoster]:
+        values = run.header.row()
+        statement = f"INSERT INTO runs VALUES (NULL{', ?' * len(values)}) RETURNING number"
+        [(number,)] = self._db.execute(statement, values)
+        self.headers[number] = run.header
+        roster = self.registry.numbered(run.roster)
+        self._db.execute("INSERT INTO rosters VALUES (?, ?)", (number, roster.packed()))
+        self._db.executemany(
+            "INSERT INTO sources VALUES (?, ?, ?)",
+            [(token, number, is_random) for token, is_random in run.sources.items()],
+        )
+        self._insert_failures(number, run.failures)
+        return number, roster
+
+    def _insert_failures(self, number: int, failures: tuple[StoredFailure, ...]) -> None:
+        rows = [failure.row() for failure in failures]
+        # Of two tellings of one failure the lesser stays, whichever came first.
+        self._db.executemany(
+            "INSERT INTO failures VALUES (NULL, ?, ?, ?, ?) ON CONFLICT (digest)"
+            " DO UPDATE SET content = excluded.content, text = excluded.text"
+            " WHERE (excluded.content, excluded.text) < (content, text)",
+            rows,
+        )
+        self._db.executemany(
+            "INSERT OR IGNORE INTO run_failures SELECT ?, number FROM failures WHERE digest = ?",
+            [(number, digest) for digest, *_ in rows],
+        )
+
+    def delete(self, numbers: list[int]) -> None:
+        rows = [(number,) for number in numbers]
+        self._db.executemany("DELETE FROM runs WHERE number = ?", rows)
+        for table in ("rosters", "sources", "run_failures"):
+            self._db.execute(f"DELETE FROM {table} WHERE run NOT IN (SELECT number FROM runs)")
+        self._db.execute(
+            "DELETE FROM failures WHERE number NOT IN (SELECT failure FROM run_failures)"
+        )
+        for number in numbers:
+            del self.headers[number]
+
+    def roster(self, number: int) -> NumberedRoster:
+        [(blob,)] = self._db.execute("SELECT columns FROM rosters WHERE run = ?", (number,))
+        return NumberedRoster.unpacked(blob)
+
+    def whole(self, number: int) -> StoredRun:
+        failures = self._db.execute(
+            "SELECT key, content, text FROM run_failures JOIN failures ON number = failure"
+            " WHERE run = ?",
+            (number,),
+        )
+        return StoredRun(
+            self.headers[number],
+            self.registry.keyed(self.roster(number)),
+            tuple(StoredFailure.from_row(*row) for row in failures),
+            self._sources_by_run[number],
+        )
+
+    @cached_property
+    def _sources_by_run(self) -> dict[int, dict[str, bool]]:
+        sources: dict[int, dict[str, bool]] = {number: {} for number in self.headers}
+        for token, run, is_random in self._db.execute("SELECT * FROM sources"):
+            sources[run][token] = bool(is_random)
+        return sources
+
+    def holding(self, token: str) -> list[RunHeader]:
+        """The runs read from this source."""
+        rows = self._db.execute("SELECT run FROM sources WHERE token = ?", (token,))
+        return [self.headers[number] for (number,) in rows]
+
+    def forgotten(self) -> dict[str, int]:
+        """The last generation forgotten of each run ID. It keeps a merge from bringing one back."""
+        return dict(self._db.execute("SELECT id, generation FROM forgotten"))
+
+    def note_forgotten(self, generations: Mapping[str, int]) -> None:
+        self._db.executemany(
+            "INSERT INTO forgotten VALUES (?, ?) ON CONFLICT (id) DO UPDATE"
+            " SET generation = excluded.generation WHERE excluded.generation > generation",
+            generations.items(),
+        )

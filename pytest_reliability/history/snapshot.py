@@ -1,0 +1,172 @@
+"""What an assessment needs of a history, read from the ledger and the failures alone."""
+
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from .columns import Column, unpack
+from .failures import StoredFailure
+from .header import RunHeader
+from .memory import Memory
+from .phase_book import Tally
+from .registry import origin_names
+from .runs import RunTable
+
+_SHORT_COMMIT = 7
+
+
+@dataclass(frozen=True, eq=False)
+class StoredPhase:
+    number: int
+    name: str
+    runs: tuple[RunHeader, ...]
+    tally: Tally
+    packed_origins: bytes
+
+    def inputs_by_origin(self, *, fresh_only: bool) -> tuple[Column, Column]:
+        origins, fresh_inputs, all_inputs = unpack(self.packed_origins)
+        return origins, fresh_inputs if fresh_only else all_inputs
+
+
+@dataclass(frozen=True, slots=True)
+class Clearance:
+    """The later pass that cleared a failure, and the testing since."""
+
+    phase: int
+    recorded: int
+    clean_inputs: int
+    clean_draws: int
+    """Passing executions of the failed test's function, if it draws random input."""
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Occurrence:
+    """One failure in one run."""
+
+    run: RunHeader
+    phase: int
+    stored: StoredFailure
+    origin: int
+    draw: int
+    """Which input of a random-input test this was."""
+    origin_draws: int
+    is_old_test: bool
+    passed_before: bool
+    """On a different, known revision."""
+    passed_on_retry: bool
+    """In a later run on the same revision and environment."""
+    ever_passed: bool
+    clearance: Clearance | None
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    phases: Sequence[StoredPhase]
+    runs: Sequence[RunHeader]
+    occurrences: Sequence[Occurrence]
+    """In the order of their runs."""
+    origin_names: Sequence[str]
+
+    @property
+    def latest_phase(self) -> StoredPhase | None:
+        """The phase of the last run. It is not the last phase if an older revision came back."""
+        return next((p for p in reversed(self.phases) if p.runs[-1] is self.runs[-1]), None)
+
+    def standing_runs(self) -> list[RunHeader]:
+        """The runs that describe the product as it is: the last, and the jobs beside it."""
+        standing: list[RunHeader] = []
+        for run in reversed(self.latest_phase.runs if self.latest_phase else ()):
+            if not any(_supersedes(later, run) for later in standing):
+                standing.append(run)
+        return standing[::-1]
+
+
+def _supersedes(later: RunHeader, earlier: RunHeader) -> bool:
+    if later.revision and earlier.revision and later.revision != earlier.revision:
+        return True
+    return later.repeats(earlier) and later.shard == earlier.shard
+
+
+def read_snapshot(db: sqlite3.Connection) -> Snapshot:
+    headers = RunTable(db).headers
+    phases = read_phases(db, headers)
+    phase_of = {run.id: phase.number for phase in phases for run in phase.runs}
+    occurrences = sorted(_occurrences(db, headers, phase_of), key=lambda each: each.run.position)
+    return Snapshot(phases, list(headers.values()), occurrences, origin_names(db))
+
+
+def read_phases(db: sqlite3.Connection, headers: Mapping[int, RunHeader]) -> list[StoredPhase]:
+    runs: dict[str, list[RunHeader]] = defaultdict(list)
+    for run in sorted(headers.values(), key=lambda each: each.position):
+        runs[run.phase_key].append(run)
+    names = _Names({run.phase for run in headers.values()})
+    rows = db.execute("SELECT number, key, tally, origins FROM ledger_phases ORDER BY number")
+    return [
+        StoredPhase(
+            number,
+            names.of(runs[key][0], number),
+            tuple(runs[key]),
+            Tally.from_json(tally),
+            origins,
+        )
+        for number, key, tally, origins in rows
+    ]
+
+
+class _Names:
+    """Distinct names for phases. One that the user chose is never altered."""
+
+    def __init__(self, chosen: set[str]) -> None:
+        self._taken = chosen
+        self._uses: dict[str, int] = defaultdict(lambda: 1)
+
+    def of(self, run: RunHeader, number: int) -> str:
+        if run.phase:
+            return run.phase
+        name = stem = short_revision(run.revision) or run.label or f"run {number}"
+        while name in self._taken:
+            self._uses[stem] += 1
+            name = f"{stem} ({self._uses[stem]})"
+        self._taken.add(name)
+        return name
+
+
+def short_revision(revision: str) -> str:
+    commit, plus, changes = revision.partition("+")
+    is_hash = len(commit) >= 40 and commit.isalnum()
+    return commit[:_SHORT_COMMIT] + plus + changes[:_SHORT_COMMIT] if is_hash else revision
+
+
+def _occurrences(
+    db: sqlite3.Connection, headers: Mapping[int, RunHeader], phase_of: Mapping[str, int]
+) -> Iterator[Occurrence]:
+    stored = db.execute("SELECT number, key, content, text FROM failures")
+    failures = {number: StoredFailure.from_row(*row) for number, *row in stored}
+    if not failures:
+        return
+    memory = Memory(db)
+    rows = db.execute(
+        "SELECT run, failure, test, cleared_by, clean_inputs_before, clean_draws_before, origin,"
+        " draw, origin_draws, is_old_test, passed_before, passed_on_retry"
+        " FROM ledger_failures JOIN failures ON number = failure ORDER BY key, digest"
+    )
+    for number, failure, test, cleared_by, inputs_before, draws_before, origin, *facts in rows:
+        clearance = None
+        if cleared_by is not None:
+            clearance = Clearance(
+                phase_of[headers[cleared_by].id],
+                headers[cleared_by].recorded,
+                memory.clean_inputs - inputs_before,
+                int(memory.origin_clean_draws[origin]) - draws_before,
+            )
+        run, ever_passed = headers[number], bool(memory.passes[test])
+        yield Occurrence(  # type: ignore[misc]
+            run,
+            phase_of[run.id],
+            failures[failure],
+            origin,
+            *facts,
+            ever_passed=ever_passed,
+            clearance=clearance,
+        )
