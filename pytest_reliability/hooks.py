@@ -9,6 +9,7 @@ import pluggy
 from .errors import UsageError
 
 if TYPE_CHECKING:
+    from .assessment.values import Assessment
     from .readers.source import Source
     from .results import Result
     from .run import Run
@@ -28,14 +29,20 @@ class Hooks:
     def reliability_map_defects(self, result: "Result") -> Sequence[str] | None:
         """The IDs of the defects behind a failed result, or None to leave it to others."""
 
+    @_hookspec(firstresult=True)
+    def reliability_render(self, assessment: "Assessment", format: str) -> str | None:
+        """The report in that format, or None if the format is not yours."""
+
 
 @cache
 def plugin_manager() -> pluggy.PluginManager:
     from . import readers
+    from .defects import named
 
     manager = pluggy.PluginManager(GROUP)
     manager.add_hookspecs(Hooks)
     manager.register(readers)
+    manager.register(named)
     try:
         manager.load_setuptools_entrypoints(GROUP)
     except (ImportError, pluggy.PluginValidationError) as error:

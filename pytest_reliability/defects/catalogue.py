@@ -1,0 +1,81 @@
+"""Every failure of a history, gathered by defect."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ..history.snapshot import Occurrence, Snapshot, StoredPhase
+from ..results import Outcome
+from ..run import Hits, Totals
+from ..settings.rules import Rule
+from ..settings.values import Settings
+from .mapping import Label, Mapper
+
+
+@dataclass(eq=False)
+class Dossier:
+    """All that is known of one defect. Occurrences are in the order of their runs."""
+
+    label: Label
+    rule: Rule
+    occurrences: list[Occurrence] = field(default_factory=list)
+    table_rows: list[tuple[int, Hits]] = field(default_factory=list)
+    """With the number of each row's phase."""
+
+    @cached_property
+    def phases(self) -> Sequence[int]:
+        in_tables = (phase for phase, _ in self.table_rows)
+        return sorted({*(each.phase for each in self.occurrences), *in_tables})
+
+    @cached_property
+    def is_regression(self) -> bool:
+        """Whether each of its tests had passed on another revision before it first hit it."""
+        firsts = {each.stored.key: each for each in reversed(self.occurrences)}
+        return not self.table_rows and all(each.passed_before for each in firsts.values())
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    defects: Sequence[Dossier]
+    ignored: Sequence[Dossier]
+    flaky: Sequence[Occurrence]
+
+
+def is_flaky(occurrence: Occurrence) -> bool:
+    return occurrence.passed_on_retry or occurrence.stored.result.outcome is Outcome.FLAKY
+
+
+def totals_of(phase: StoredPhase) -> Totals | None:
+    """Totals cannot be united as tests can, so those of a corrected table replace the earlier."""
+    return next((run.totals for run in reversed(phase.runs) if run.totals), None)
+
+
+def catalogue(snapshot: Snapshot, settings: Settings, *, fine: bool = False) -> Catalogue:
+    mapper = Mapper(settings.rules)
+    verdicts = {r.id: r for r in reversed(settings.rules) if r.fixed or r.accepted or r.ignore}
+    dossiers: dict[str, Dossier] = {}
+
+    def dossier(label: Label) -> Dossier:
+        if label.id not in dossiers:
+            dossiers[label.id] = Dossier(label, verdicts.get(label.id) or Rule(label.id))
+        return dossiers[label.id]
+
+    labels = mapper.labels(snapshot.occurrences, fine=fine)
+    for occurrence, its_labels in zip(snapshot.occurrences, labels, strict=True):
+        if settings.flaky == "defect" or not is_flaky(occurrence):
+            for label in its_labels:
+                dossier(label).occurrences.append(occurrence)
+    for phase, row in _table_rows(snapshot):
+        dossier(mapper.of_table_row(row.defect)).table_rows.append((phase, row))
+    ordered = sorted(dossiers.values(), key=lambda each: (each.phases[0], each.label.id))
+    return Catalogue(
+        defects=[each for each in ordered if not each.rule.ignore],
+        ignored=[each for each in ordered if each.rule.ignore],
+        flaky=[each for each in snapshot.occurrences if is_flaky(each)],
+    )
+
+
+def _table_rows(snapshot: Snapshot) -> Iterator[tuple[int, Hits]]:
+    for phase in snapshot.phases:
+        if totals := totals_of(phase):
+            yield from ((phase.number, row) for row in totals.hits)

@@ -1,0 +1,95 @@
+"""Whether a defect is open, and why."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from ..history.snapshot import Occurrence, Snapshot
+from ..wording import counted
+from .catalogue import Dossier
+
+Status = Literal["open", "fixed", "assumed fixed", "accepted"]
+
+# A defect that is still there escapes this many times its usual wait only once in twenty.
+_CLEAN_WAITS = 3
+
+
+@dataclass(frozen=True)
+class Life:
+    status: Status
+    reason: str
+
+
+class Judge:
+    def __init__(self, snapshot: Snapshot, *, assume_fixed: bool) -> None:
+        self._assume_fixed = assume_fixed
+        self._standing = {run.id for run in snapshot.standing_runs()}
+        self._latest_phase = snapshot.latest_phase.number if snapshot.latest_phase else 0
+
+    def life(self, defect: Dossier, inputs_per_hit: float) -> Life:
+        life = self._by_tests(defect, inputs_per_hit)
+        if life.status == "fixed":
+            return life
+        if defect.rule.accepted:
+            return Life("accepted", defect.rule.accepted)
+        if defect.rule.fixed and not self._fails_now(defect):
+            return Life("fixed", "A rule says that it is fixed.")
+        return life
+
+    def _fails_now(self, defect: Dossier) -> bool:
+        return any(each.run.id in self._standing for each in _uncleared(defect))
+
+    def _by_tests(self, defect: Dossier, inputs_per_hit: float) -> Life:
+        if not defect.occurrences:
+            return Life("assumed fixed", "Its table names no tests that could show a fix.")
+        if self._fails_now(defect):
+            despite = ", though a rule says that it is fixed" if defect.rule.fixed else ""
+            return Life("open", f"It failed in the last run{despite}.")
+        if waiting := _uncleared(defect):
+            if self._assume_fixed and all(each.phase != self._latest_phase for each in waiting):
+                return Life(
+                    "assumed fixed", "It is from an earlier phase, and assume_fixed is set."
+                )
+            return Life("open", _why_waiting(waiting[-1]))
+        random = [each for each in defect.occurrences if each.stored.result.fresh_input]
+        if not random:
+            return Life("fixed", "Its tests passed in a later run.")
+        return _after_random_passes(random, inputs_per_hit)
+
+
+def was_reopened(defect: Dossier) -> bool:
+    """Whether it failed again after all its tests had passed."""
+    cleared_at = 0.0
+    for each in defect.occurrences:
+        if 0 < cleared_at < each.run.recorded:
+            return True
+        proof = None if each.stored.result.fresh_input else each.clearance
+        cleared_at = max(cleared_at, proof.recorded if proof else math.inf)
+    return False
+
+
+def _uncleared(defect: Dossier) -> Sequence[Occurrence]:
+    return [each for each in defect.occurrences if each.clearance is None]
+
+
+def _why_waiting(occurrence: Occurrence) -> str:
+    where = f" on {occurrence.run.environment}" if occurrence.run.environment else ""
+    return f"{occurrence.stored.result.test} has not passed{where} since the code could be fixed."
+
+
+def _after_random_passes(failures: Sequence[Occurrence], inputs_per_hit: float) -> Life:
+    """Enough clean inputs in all, and from its own tests: others may never come near it."""
+    latest = {each.origin: each for each in failures}.values()
+    hits = len({(each.stored.key, each.draw) for each in failures})
+    draws_per_hit = sum(each.origin_draws for each in latest) / hits
+    clean_draws = sum(each.clearance.clean_draws for each in latest if each.clearance)
+    clean_inputs = min(each.clearance.clean_inputs for each in failures if each.clearance)
+    for lacking, unit in (
+        (_CLEAN_WAITS * inputs_per_hit - clean_inputs, "more clean input"),
+        (_CLEAN_WAITS * draws_per_hit - clean_draws, "more clean execution"),
+    ):
+        if (whole := math.ceil(round(lacking, 6))) > 0:
+            to_go = f"{counted(whole, unit)} to go"
+            return Life("open", f"Its random-input tests pass now, which may be luck: {to_go}.")
+    return Life("assumed fixed", "Its random-input tests have stayed clean for long enough.")

@@ -1,0 +1,81 @@
+"""Which defects each failure stands for: by rule, by name, or else by automatic grouping."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ..errors import UsageError
+from ..history.failures import StoredFailure
+from ..history.snapshot import Occurrence
+from ..hooks import plugin_manager
+from ..settings.rules import Rule, merge_targets
+from .automatic import Sighting, group
+
+_NAMED_REASONS = {
+    "marker": "A marker on the failed tests names it.",
+    "property": "A property of the failed tests names it.",
+    "column": "The table names it.",
+    "xfail": "The reason of an expected failure names it.",
+    "extension": "An installed extension mapped the failures to it.",
+}
+
+
+@dataclass(frozen=True)
+class Label:
+    id: str
+    source: str
+    reason: str
+    title: str = ""
+
+
+class Mapper:
+    def __init__(self, rules: tuple[Rule, ...]) -> None:
+        self._rules = rules
+        self._targets = merge_targets(rules)
+        self._hook = plugin_manager().hook.reliability_map_defects
+        self._has_extensions = len(self._hook.get_hookimpls()) > 1
+
+    def labels(self, occurrences: Sequence[Occurrence], *, fine: bool) -> list[Sequence[Label]]:
+        """The defects of each occurrence."""
+        distinct = dict.fromkeys(each.stored for each in occurrences)
+        named = {stored: self._named(stored) for stored in distinct}
+        claimed = {stored: self._claimed(stored) for stored in distinct}
+        # Failures that a rule claims are grouped too, so that a new rule changes no other ID.
+        unnamed = [each for each in occurrences if not named[each.stored]]
+        groups = group([_sighting(each) for each in unnamed], fine=fine)
+        labels = {
+            g: [self._merged(Label(g.id, "automatic", g.reason, g.title))] for g in set(groups)
+        }
+        automatic = {each: labels[g] for each, g in zip(unnamed, groups, strict=True)}
+        return [claimed[o.stored] or named[o.stored] or automatic[o] for o in occurrences]
+
+    def of_table_row(self, defect: str) -> Label:
+        return self._merged(Label(defect, "column", _NAMED_REASONS["column"]))
+
+    def _claimed(self, stored: StoredFailure) -> list[Label]:
+        for number, rule in enumerate(self._rules, 1):
+            if rule.claims(stored.result):
+                reason = f"Defect rule {number} in pyproject.toml matches the failures."
+                return [self._merged(Label(rule.id, "rule", reason))]
+        return []
+
+    def _named(self, stored: StoredFailure) -> list[Label]:
+        # Unpacking the text of every failure is only worth it for a mapper that may read it.
+        result = stored.whole_result() if self._has_extensions else stored.result
+        ids = self._hook(result=result) or ()
+        if isinstance(ids, str) or not all(isinstance(each, str) for each in ids):
+            raise UsageError(f"reliability_map_defects must return a list of IDs, not {ids!r}.")
+        source = result.defect_source if result.defects else "extension"
+        reason = _NAMED_REASONS.get(source, _NAMED_REASONS["property"])
+        labels = (self._merged(Label(each, source, reason)) for each in ids)
+        return list({label.id: label for label in labels}.values())
+
+    def _merged(self, label: Label) -> Label:
+        if label.id not in self._targets:
+            return label
+        reason = "A defect rule in pyproject.toml merges other IDs into it."
+        return replace(label, id=self._targets[label.id], source="rule", reason=reason)
+
+
+def _sighting(occurrence: Occurrence) -> Sighting:
+    result = occurrence.stored.result
+    return Sighting(occurrence.phase, result.test, occurrence.stored.signature, result.fresh_input)

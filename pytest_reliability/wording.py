@@ -1,0 +1,60 @@
+"""Figures in words, alike in every report. None is ever rounded to 0% or 100%."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+
+NEGLIGIBLE = 1e-12
+
+
+def percent(probability: float) -> str:
+    """A reliability, rounded down so that one just short of a target never seems to meet it."""
+    if probability < 0.001:
+        return "under 0.1%"
+    if probability > 0.999:
+        return "over 99.9%"
+    return f"{math.floor(probability * 1000 + 1e-9) / 10:.1f}%"
+
+
+def exact_percent(setting: float) -> str:
+    """A figure that the user chose, with all its digits."""
+    return f"{(Decimal(repr(setting)) * 100).normalize():,f}%"
+
+
+def one_in(chance: float) -> str:
+    """A chance as `1 in 20`; one of a half or more as a percentage."""
+    if chance < NEGLIGIBLE:
+        return "under 1 in a trillion"
+    if chance > 0.99:
+        return "over 99%"
+    if chance >= 0.5:
+        return f"{chance:.0%}"
+    return f"1 in {significant(1 / chance, 2)}"
+
+
+def significant(value: float, digits: int = 3) -> str:
+    if value and not 1e-5 <= abs(value) < 1e15:
+        return f"{value:.{digits}g}"
+    return f"{Decimal(f'{value:.{digits}g}'):,f}"
+
+
+def amount(value: float) -> str:
+    """A count, or a span of time that may have a fraction."""
+    return f"{value:,.0f}" if value >= 100 or float(value).is_integer() else significant(value)
+
+
+def counted(number: float, singular: str, plural: str = "") -> str:
+    return f"{amount(number)} {singular if number == 1 else plural or singular + 's'}"
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    shown = ", ".join(names[:most])
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
+
+
+def printable(text: str) -> str:
+    """Users' text on one line, with nothing that a terminal or a CI log would obey or hide."""
+    text = text.replace("##[", "## [").replace("##vso[", "## vso[")
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
