@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 __path__ = extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
+    from .assessment.values import Assessment
     from .errors import ReliabilityError
     from .hooks import hookimpl
     from .model import fit
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from .run import Run
 
 __all__ = [
+    "Assessment",
     "Distribution",
     "Evidence",
     "Failure",
@@ -36,6 +38,7 @@ __all__ = [
 
 # pytest imports this package on every run, so names load on first use and numpy stays out.
 _HOMES = {
+    "Assessment": ".assessment.values",
     "Distribution": ".model.distribution",
     "Evidence": ".model.evidence",
     "Failure": ".results",

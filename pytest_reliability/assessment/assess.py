@@ -1,0 +1,94 @@
+"""The one function that turns a history into an `Assessment`."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+
+from ..history.snapshot import Snapshot
+from ..model.posterior import Posterior
+from ..notice import Notice
+from ..settings.values import Settings
+from .campaign import Campaign
+from .charts import LazyCharts
+from .fitting import Fitter
+from .hindsight import backtest, last_change
+from .hotspots import hotspots
+from .listings import list_defects, list_flaky, list_ignored, list_phases
+from .notices import notices
+from .sensitivity import sensitivity
+from .stopping import Planner
+from .values import Assessment, Convergence, Estimates, Forecast
+from .verdict import Case, decide
+
+
+def assess(snapshot: Snapshot, settings: Settings, *, is_stored: bool = True) -> Assessment:
+    """`is_stored` is false for files that were read only for this assessment."""
+    campaign, fitter = Campaign(snapshot, settings), Fitter(settings)
+    posterior = fitter.fit(campaign.evidence())
+    planner = Planner(campaign, fitter, posterior)
+    stopping, phases = planner.stopping, list_phases(campaign)
+    case = Case(
+        campaign,
+        posterior.evidence,
+        fitter.threshold,
+        fitter.reliability(posterior),
+        stopping,
+        list_defects(campaign, posterior),
+        list_flaky(campaign),
+        list_ignored(campaign),
+    )
+    exact = fitter.exact()
+    past_forecasts = backtest(campaign, exact)
+    variants = sensitivity(campaign, fitter, posterior, stopping.inputs)
+    size = stopping.phase_inputs
+    return Assessment(
+        model=settings.model,
+        engine=settings.engine,
+        repeats=settings.repeats,
+        counts_only=bool(posterior.evidence.counts),
+        inputs=posterior.evidence.inputs,
+        phases=phases,
+        defects=case.defects,
+        flaky_tests=case.flaky,
+        ignored=case.ignored,
+        estimates=_estimates(posterior),
+        risk_bound=fitter.risk_bound(posterior),
+        threshold=fitter.threshold,
+        confidence=settings.confidence,
+        reliability=case.reliability,
+        stopping=stopping,
+        plans=planner.plans(),
+        cost=planner.cheapest(),
+        forecast=Forecast(size, posterior.new_defects(size).summary() if size else None),
+        backtest=past_forecasts,
+        sensitivity=variants,
+        change=last_change(campaign, exact, phases[-1], case.defects) if phases[1:] else None,
+        hotspots=hotspots(campaign),
+        convergence=_convergence(posterior),
+        verdict=decide(case),
+        notices=(
+            *posterior.notices,
+            *(_no_history(snapshot) if is_stored else ()),
+            *notices(case, past_forecasts, variants),
+        ),
+        charts=LazyCharts(campaign, fitter, posterior, stopping),
+        draws=getattr(posterior, "draws", None),
+    )
+
+
+def _estimates(posterior: Posterior) -> Estimates:
+    distributions = (getattr(posterior, field.name) for field in fields(Estimates))
+    return Estimates(*(each and each.summary() for each in distributions))
+
+
+def _convergence(posterior: Posterior) -> tuple[Convergence, ...]:
+    return tuple(
+        Convergence(parameter, float(each.r_hat), float(each.effective_draws))
+        for parameter, each in getattr(posterior, "diagnostics", {}).items()
+    )
+
+
+def _no_history(snapshot: Snapshot) -> Sequence[Notice]:
+    if len(snapshot.runs) > 1:
+        return ()
+    state = "This is the only run in the history" if snapshot.runs else "There is no history yet"
+    return [Notice("no-history", f"{state}. In CI, keep the history from one job to the next.")]

@@ -1,0 +1,172 @@
+"""A history under the user's settings: its phases, their inputs, and each defect's hits."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+from ..defects.catalogue import Catalogue, Dossier, catalogue, totals_of
+from ..errors import UsageError
+from ..history.snapshot import Occurrence, Snapshot, StoredPhase
+from ..model.evidence import Evidence
+from ..settings.validation import suggestion
+from ..settings.values import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """A defect that inputs hit: its hits so far and its exposure after each phase that saw it."""
+
+    dossier: Dossier
+    phases: Sequence[int]
+    hits: Sequence[int]
+    exposures: Sequence[float]
+
+    def through(self, phase: int) -> tuple[int, float] | None:
+        seen = bisect_right(self.phases, phase)
+        return (self.hits[seen - 1], self.exposures[seen - 1]) if seen else None
+
+    @property
+    def came_from_old_tests(self) -> bool:
+        first = [each for each in self.dossier.occurrences if each.phase == self.phases[0]]
+        return bool(first) and all(each.is_old_test for each in first)
+
+
+class Campaign:
+    """Phases keep their numbers in the history, also when `since` leaves earlier ones out."""
+
+    def __init__(self, snapshot: Snapshot, settings: Settings, known: Catalogue | None = None):
+        self.snapshot, self.settings = snapshot, settings
+        self.catalogue = known or catalogue(snapshot, settings)
+        self.first = _first_phase(snapshot.phases, settings.since)
+        self.phases = snapshot.phases[self.first - 1 :]
+        self.last = len(snapshot.phases)
+        self._totals = {phase.number: totals_of(phase) for phase in self.phases}
+        unproven = self._unproven_inputs()
+        self.inputs = {p.number: max(0, self._inputs(p) - unproven[p.number]) for p in self.phases}
+        self._inputs_through = dict(zip(self.inputs, accumulate(self.inputs.values()), strict=True))
+
+    def name(self, phase: int) -> str:
+        return self.snapshot.phases[phase - 1].name
+
+    def is_inspection(self, phase: int) -> bool:
+        totals = self._totals[phase]
+        return totals is not None and totals.inputs is None
+
+    def unnamed_defects(self, phase: int) -> int:
+        """Those of a counts table."""
+        totals = self._totals[phase]
+        return totals.new_defects or 0 if totals else 0
+
+    def test_inputs(self, phase: StoredPhase) -> int:
+        tally = phase.tally
+        if self.settings.repeats == "count":
+            return tally.inputs_in_phase
+        return tally.drawn + sum(n for at, n in tally.by_previous_phase.items() if at < self.first)
+
+    @cached_property
+    def findings(self) -> dict[Dossier, Finding]:
+        found = (self._finding(dossier) for dossier in self.catalogue.defects)
+        return {finding.dossier: finding for finding in found if finding.phases}
+
+    @cached_property
+    def fitted(self) -> Sequence[Finding]:
+        """The findings that the model sees, in the order of `Evidence.hits`."""
+        counts_all = self.settings.regressions == "count"
+        return [each for d, each in self.findings.items() if counts_all or not d.is_regression]
+
+    def evidence(self, through: int | None = None) -> Evidence:
+        """The evidence as it stood after a phase; by default, the last."""
+        through = self.last if through is None else through
+        total = self._inputs_through.get(through, 0)
+        pairs = [pair for finding in self.fitted if (pair := finding.through(through))]
+        exposures = tuple(min(max(exposure, hits), total) for hits, exposure in pairs)
+        hits = tuple(int(min(hits, total)) for hits, _ in pairs)
+        counts = tuple(span for phase, span in self._counts.items() if phase <= through)
+        inspected = sum(bugs for phase, bugs in self._inspections if phase <= through)
+        return Evidence(total, hits, exposures, counts, inspected)
+
+    def _inputs(self, phase: StoredPhase) -> float:
+        totals = self._totals[phase.number]
+        return self.test_inputs(phase) + (totals.inputs or 0 if totals else 0)
+
+    def _input_of(self, each: Occurrence) -> Hashable:
+        return each.stored.key, each.phase if self.settings.repeats == "count" else each.draw
+
+    def _unproven_inputs(self) -> Counter[int]:
+        """By phase, the inputs that only ever met an ignored failure: they tested nothing."""
+        if not self.catalogue.ignored:
+            return Counter()
+        real = {self._input_of(each) for d in self.catalogue.defects for each in d.occurrences}
+        phases: dict[Hashable, int] = {}
+        for dossier in self.catalogue.ignored:
+            for each in dossier.occurrences:
+                is_single_try = self.settings.repeats == "count" or each.stored.result.fresh_input
+                if each.phase >= self.first and (is_single_try or not each.ever_passed):
+                    key = self._input_of(each)
+                    phases[key] = min(each.phase, phases.get(key, each.phase))
+        return Counter(phase for key, phase in phases.items() if key not in real)
+
+    def _finding(self, dossier: Dossier) -> Finding:
+        new_hits: Counter[int] = Counter()
+        stated: dict[int, float] = {}
+        seen: set[Hashable] = set()
+        for each in sorted(dossier.occurrences, key=lambda each: each.phase):
+            if self._inputs_through.get(each.phase):
+                hit = self._input_of(each)
+                new_hits[each.phase] += hit not in seen
+                seen.add(hit)
+        for phase, row in dossier.table_rows:
+            if self._inputs_through.get(phase) and not self.is_inspection(phase):
+                new_hits[phase] += row.hits
+                if row.exposure is not None:
+                    self._check_exposure(row.defect, row.exposure)
+                    stated[phase] = max(row.exposure, stated.get(phase, 0))
+        phases = sorted(new_hits)
+        exposures = [stated.get(phase, self._inputs_through[phase]) for phase in phases]
+        return Finding(dossier, phases, list(accumulate(new_hits[p] for p in phases)), exposures)
+
+    def _check_exposure(self, defect: str, exposure: float) -> None:
+        total = self._inputs_through[self.last]
+        if exposure > total and self.first == 1:
+            raise UsageError(
+                f"defect {defect} has an exposure of {exposure:g}, but all phases together have "
+                f"{total:g} inputs. Correct its table."
+            )
+
+    @cached_property
+    def _counts(self) -> dict[int, tuple[float, float, int]]:
+        return {
+            phase: (self._inputs_through.get(phase - 1, 0), self._inputs_through[phase], found)
+            for phase, totals in self._totals.items()
+            if totals and totals.inputs and (found := totals.new_defects) is not None
+        }
+
+    @cached_property
+    def _inspections(self) -> list[tuple[int, int]]:
+        """Each phase with defects that were found without inputs, and how many."""
+        rows = [
+            (phase, row.hits if self.settings.grouped else 1)
+            for dossier in self.catalogue.defects
+            if dossier not in self.findings
+            for phase, row in dossier.table_rows[-1:]
+            if phase >= self.first
+        ]
+        return rows + [(p, self.unnamed_defects(p)) for p in self._totals if p not in self._counts]
+
+
+def _first_phase(phases: Sequence[StoredPhase], since: str) -> int:
+    """The phase of that name, or else with that number, or else on that commit."""
+    if not since:
+        return 1
+    matches = (
+        [phase for phase in phases if phase.name == since]
+        or [phase for phase in phases if str(phase.number) == since]
+        or [p for p in phases if len(since) >= 7 and p.runs[0].revision.startswith(since)]
+    )
+    if not matches:
+        hint = suggestion(since, [phase.name for phase in phases])
+        raise UsageError(f"since names {since!r}, which is not a phase. {hint}")
+    return matches[0].number

@@ -1,0 +1,63 @@
+"""What would have been said after earlier phases, beside what then happened."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from .campaign import Campaign, Finding
+from .display import PastPoint
+from .fitting import Fitter
+from .values import Backtest, Change, Defect, Phase
+
+MOST_PHASES = 20
+
+
+def _forecastable(campaign: Campaign) -> Sequence[int]:
+    """The recent phases that added inputs to earlier ones."""
+    return [phase for phase, inputs in campaign.inputs.items() if inputs][1:][-MOST_PHASES:]
+
+
+def backtest(campaign: Campaign, fitter: Fitter) -> tuple[Backtest, ...]:
+    new: dict[int, list[Finding]] = defaultdict(list)
+    for finding in campaign.fitted:
+        new[finding.phases[0]].append(finding)
+    rows = []
+    for phase in _forecastable(campaign):
+        earlier = fitter.fit(campaign.evidence(through=phase - 1))
+        forecast = earlier.new_defects(campaign.inputs[phase]).summary()
+        found = len(new[phase]) + campaign.unnamed_defects(phase)
+        by_old_tests = sum(finding.came_from_old_tests for finding in new[phase])
+        is_inside = forecast.low <= found <= forecast.high
+        rows.append(Backtest(campaign.name(phase), forecast, found, is_inside, by_old_tests))
+    return tuple(rows)
+
+
+def past_point(campaign: Campaign, fitter: Fitter, phase: int) -> PastPoint:
+    posterior = fitter.fit(campaign.evidence(through=phase))
+    number = phase - campaign.first + 1
+    return PastPoint(number, fitter.reliability(posterior), fitter.risk_bound(posterior))
+
+
+def past_points(campaign: Campaign, fitter: Fitter) -> list[PastPoint]:
+    """Mostly the fits that the back-test has made already."""
+    with_inputs = [phase for phase, inputs in campaign.inputs.items() if inputs]
+    phases = {phase - 1 for phase in _forecastable(campaign)} | set(with_inputs[-1:])
+    return [past_point(campaign, fitter, phase) for phase in sorted(phases - {campaign.last})]
+
+
+def last_change(
+    campaign: Campaign, fitter: Fitter, last: Phase, defects: Sequence[Defect]
+) -> Change:
+    has_earlier_inputs = sum(campaign.inputs.values()) > last.inputs
+    before = past_point(campaign, fitter, campaign.last - 1) if has_earlier_inputs else None
+    cleared_now = {
+        dossier.label.id
+        for dossier in campaign.catalogue.defects
+        if any(o.clearance and o.clearance.phase == campaign.last for o in dossier.occurrences)
+    }
+    return Change(
+        inputs=last.inputs,
+        new_defects=last.new_defects,
+        fixed=tuple(d.id for d in defects if d.id in cleared_now and d.status == "fixed"),
+        reliability_before=before.reliability if before else None,
+        risk_bound_before=before.risk_bound if before else None,
+    )

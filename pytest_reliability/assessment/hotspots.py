@@ -1,0 +1,62 @@
+"""Where inputs come from, and where they still find rare defects."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..history.snapshot import StoredPhase
+from .campaign import Campaign
+from .stopping import RECENT_PHASES
+from .values import Hotspot
+
+RARE_HITS = 2
+"""Defects hit once or twice are the sign that more like them are unfound."""
+
+_MOST_AREAS = 10
+# As if each area had this many more barren inputs, so that one lucky test does not top the list.
+_PRIOR_INPUTS = 20
+
+
+def inputs_by_origin(campaign: Campaign, phases: Iterable[StoredPhase]) -> dict[str, int]:
+    names = campaign.snapshot.origin_names
+    totals = np.zeros(len(names), dtype=np.int64)
+    for phase in phases:
+        if campaign.test_inputs(phase):
+            fresh_only = (
+                campaign.settings.repeats == "once" and not 1 < campaign.first == phase.number
+            )
+            origins, inputs = phase.inputs_by_origin(fresh_only=fresh_only)
+            totals[origins] += inputs
+    return {names[origin]: int(totals[origin]) for origin in np.flatnonzero(totals).tolist()}
+
+
+def hotspots(campaign: Campaign) -> tuple[Hotspot, ...]:
+    recent = [phase for phase in campaign.phases if campaign.test_inputs(phase)][-RECENT_PHASES:]
+    if not recent:
+        return ()
+    rare: Counter[str] = Counter()
+    for finding in campaign.fitted:
+        if finding.phases[0] >= recent[0].number and finding.hits[-1] <= RARE_HITS:
+            rare.update({_area(each.stored.result.suite) for each in finding.dossier.occurrences})
+    inputs: Counter[str] = Counter()
+    for origin, count in inputs_by_origin(campaign, recent).items() if rare else ():
+        inputs[_area(origin)] += count
+    areas = sorted(area for area in rare if area and inputs[area])
+    areas.sort(key=lambda area: -rare[area] / (inputs[area] + _PRIOR_INPUTS))
+    return tuple(
+        Hotspot(area, inputs[area], rare[area], 1000 * rare[area] / inputs[area])
+        for area in areas[:_MOST_AREAS]
+    )
+
+
+def _area(suite: str) -> str:
+    """A pytest module without its classes; any other suite as it is."""
+    suite = suite.partition("::")[0]
+    parts = suite.split(".")
+    for at, part in enumerate(parts):
+        if part.startswith("test_") or part.endswith("_test"):
+            is_rest_classes = all(each[:1].isupper() for each in parts[at + 1 :])
+            if is_rest_classes:
+                return ".".join(parts[: at + 1])
+    return suite

@@ -1,0 +1,140 @@
+"""The phases, defects and flaky tests of a campaign, as the reports list them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from urllib.parse import quote
+
+from ..defects.catalogue import Dossier, is_flaky
+from ..defects.life import Judge, was_reopened
+from ..history.header import RunHeader
+from ..history.snapshot import Occurrence, StoredPhase
+from ..model.posterior import FoundDefect, Posterior
+from ..results import Outcome
+from .campaign import Campaign
+from .display import FailureExample, RunRow
+from .values import Defect, FlakyTest, Ignored, Phase
+
+
+def list_phases(campaign: Campaign) -> tuple[Phase, ...]:
+    worst: dict[int, dict[int, Outcome]] = defaultdict(dict)
+    for each in campaign.snapshot.occurrences:
+        outcome = Outcome.FLAKY if is_flaky(each) else each.stored.result.outcome
+        tests = worst[each.phase]
+        tests[each.stored.key] = max(outcome, tests.get(each.stored.key, outcome))
+    new: dict[int, list[Dossier]] = defaultdict(list)
+    for dossier in campaign.catalogue.defects:
+        new[next((p for p in dossier.phases if p >= campaign.first), 0)].append(dossier)
+    return tuple(_phase(campaign, p, worst[p.number], new[p.number]) for p in campaign.phases)
+
+
+def _phase(
+    campaign: Campaign, phase: StoredPhase, worst: Mapping[int, Outcome], new: Sequence[Dossier]
+) -> Phase:
+    outcomes = Counter(worst.values())
+    problems = {(p.name, p.counted_as) for run in phase.runs for p in run.problems}
+    others = Counter(counted_as for _, counted_as in problems)
+    return Phase(
+        name=phase.name,
+        passed=phase.tally.executed - outcomes[Outcome.FAILED] - outcomes[Outcome.ERRORED],
+        failed=outcomes[Outcome.FAILED] + others[Outcome.FAILED],
+        errored=outcomes[Outcome.ERRORED] + others[Outcome.ERRORED],
+        skipped=phase.tally.skipped + others[Outcome.SKIPPED],
+        flaky=outcomes[Outcome.FLAKY],
+        inputs=campaign.inputs[phase.number],
+        repeated=_repeated(campaign, phase),
+        new_defects=len(new) + campaign.unnamed_defects(phase.number),
+        regressions=sum(dossier.is_regression for dossier in new),
+        runs=tuple(map(_run_row, phase.runs)),
+    )
+
+
+def _repeated(campaign: Campaign, phase: StoredPhase) -> int:
+    if campaign.settings.repeats == "count":
+        return 0
+    return sum(n for at, n in phase.tally.by_previous_phase.items() if at >= campaign.first)
+
+
+def _run_row(run: RunHeader) -> RunRow:
+    problems = tuple(problem.sentence for problem in run.problems)
+    return RunRow(run.id, run.recorded, run.environment, run.shard, problems)
+
+
+def list_defects(campaign: Campaign, posterior: Posterior) -> tuple[Defect, ...]:
+    """Those of the included phases, and any earlier one that is still open."""
+    judge = Judge(campaign.snapshot, assume_fixed=campaign.settings.assume_fixed)
+    dossiers = (finding.dossier for finding in campaign.fitted)
+    estimates = dict(zip(dossiers, posterior.found_defects(), strict=True))
+    defects = (
+        (d, _defect(campaign, d, judge, estimates.get(d))) for d in campaign.catalogue.defects
+    )
+    return tuple(
+        defect
+        for dossier, defect in defects
+        if dossier.phases[-1] >= campaign.first or defect.status == "open"
+    )
+
+
+def _defect(
+    campaign: Campaign, dossier: Dossier, judge: Judge, estimate: FoundDefect | None
+) -> Defect:
+    finding = campaign.findings.get(dossier)
+    inspected = sum(row.hits for _, row in dossier.table_rows)
+    hits, exposure = (finding.hits[-1], finding.exposures[-1]) if finding else (inspected, 0)
+    life = judge.life(dossier, inputs_per_hit=exposure / max(hits, 1))
+    label, failures = dossier.label, dossier.occurrences
+    return Defect(
+        id=label.id,
+        title=label.title or (failures[0].stored.signature.title if failures else ""),
+        source=label.source,
+        status=life.status,
+        regression=dossier.is_regression,
+        reopened=was_reopened(dossier),
+        hits=hits,
+        exposure=exposure,
+        first_phase=campaign.name(dossier.phases[0]),
+        last_phase=campaign.name(dossier.phases[-1]),
+        tests=_tests(failures),
+        url=_url(campaign.settings.issue_url, dossier),
+        size=estimate.size if estimate else None,
+        detection=estimate.detection if estimate else None,
+        status_reason=life.reason,
+        grouping_reason=label.reason,
+        example=_example(failures[-1]) if failures else None,
+    )
+
+
+def _tests(failures: Iterable[Occurrence]) -> tuple[str, ...]:
+    return tuple(sorted({each.stored.result.test for each in failures}))
+
+
+def _url(template: str, dossier: Dossier) -> str | None:
+    if not template or dossier.label.source == "automatic":
+        return None
+    return template.replace("{id}", quote(dossier.label.id.removeprefix("#"), safe=""))
+
+
+def _example(occurrence: Occurrence) -> FailureExample:
+    stored, failure = occurrence.stored, occurrence.stored.failure
+    file, line = stored.signature.file, stored.signature.line
+    if not file:
+        file, line = failure.file, failure.line or 0
+    return FailureExample(stored.result.test, failure.message, stored.text, file, line)
+
+
+def list_flaky(campaign: Campaign) -> tuple[FlakyTest, ...]:
+    by_test: dict[str, list[Occurrence]] = defaultdict(list)
+    for each in campaign.catalogue.flaky:
+        if each.phase >= campaign.first:
+            by_test[each.stored.result.test].append(each)
+    return tuple(
+        FlakyTest(test, len({each.run.id for each in seen}), campaign.name(seen[-1].phase))
+        for test, seen in sorted(by_test.items())
+    )
+
+
+def list_ignored(campaign: Campaign) -> tuple[Ignored, ...]:
+    return tuple(
+        Ignored(dossier.label.id, dossier.rule.ignore, _tests(dossier.occurrences))
+        for dossier in campaign.catalogue.ignored
+        if dossier.phases[-1] >= campaign.first
+    )

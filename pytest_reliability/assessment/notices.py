@@ -1,0 +1,170 @@
+"""Plain words for each assumption that the evidence strains."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from scipy.special import bdtrc
+
+from ..defects.catalogue import totals_of
+from ..history.snapshot import StoredPhase
+from ..notice import Notice
+from ..wording import amount, counted, listed, percent
+from .campaign import Campaign
+from .completeness import missing_shards
+from .fitting import FEW_DEFECTS
+from .hotspots import inputs_by_origin
+from .stopping import ROUGH_BEYOND
+from .values import Backtest, Variant
+from .verdict import Case
+
+_MANY_TESTS, _MANY_SHARE = 5, 0.1
+_MOST_READER_NOTICES = 10
+
+
+def notices(case: Case, backtest: Sequence[Backtest], variants: Sequence[Variant]) -> list[Notice]:
+    """The gravest first, since a terminal shows only the first few."""
+    campaign = case.campaign
+    return [
+        *_optimistic_paper(case, variants),
+        *_missing_jobs(campaign),
+        *_missed_forecasts(backtest),
+        *_old_tests(campaign),
+        *_churn(campaign),
+        *_one_function(campaign),
+        *_from_readers(campaign),
+        *_tables(case),
+        *_reach(case),
+    ]
+
+
+def _optimistic_paper(case: Case, variants: Sequence[Variant]) -> Iterator[Notice]:
+    settings = case.campaign.settings
+    if settings.model != "paper" or case.reliability < settings.confidence:
+        return
+    for variant in variants:
+        is_safer = variant.model == "robust" or variant.name == "Each test counted once"
+        if is_safer and (variant.reliability or 0) < settings.confidence:
+            yield Notice(
+                "paper-optimistic",
+                f"The paper's model meets the target, but under '{variant.name}' reliability is "
+                f"{percent(variant.reliability or 0)}. Gate releases on the default settings.",
+            )
+            return
+
+
+def _missing_jobs(campaign: Campaign) -> Iterator[Notice]:
+    runs = campaign.snapshot.standing_runs()
+    for gap in missing_shards(runs):
+        yield Notice("missing-shard", f"The last phase has {gap}.")
+    if len(campaign.phases) > 1:
+        before, now = ({run.environment for run in p.runs} for p in campaign.phases[-2:])
+        if len(before) > 1 and (missing := sorted(before - now - {""})):
+            message = f"The last phase has no results from {listed(missing)}; the one before had."
+            yield Notice("missing-environment", message)
+
+
+def _missed_forecasts(backtest: Sequence[Backtest]) -> Iterator[Notice]:
+    misses = [row for row in backtest if not row.inside]
+    if not misses:
+        return
+    # One miss in twenty is what a 95% interval promises.
+    is_chance = bdtrc(len(misses) - 1, len(backtest), 0.05) > 0.1
+    if is_chance and backtest[-1].found <= backtest[-1].forecast.high:
+        return
+    last = misses[-1]
+    message = (
+        f"{len(misses)} of {counted(len(backtest), 'past forecast')} missed: for {last.phase}, "
+        f"about {amount(round(last.forecast.mean))} new defects were forecast and {last.found:,} "
+        "found"
+    )
+    if last.found_by_old_tests:
+        message += f", {last.found_by_old_tests:,} of them by tests that had run before"
+    leaning = "too hopeful" if last.found > last.forecast.high else "too gloomy"
+    yield Notice("forecasts-missed", f"{message}. The estimates may be {leaning}.")
+
+
+def _old_tests(campaign: Campaign) -> Iterator[Notice]:
+    later = [finding for finding in campaign.fitted if finding.phases[0] > campaign.first]
+    old = sum(finding.came_from_old_tests for finding in later)
+    if old >= 3 and 2 * old > len(later):
+        yield Notice(
+            "old-tests",
+            f"{old:,} of the {len(later):,} defects found after the first phase came from tests "
+            "that had run before. So the code is changing, and the model takes it as fixed. Use "
+            "`since` to start from a stable version, or record revisions to set regressions apart.",
+        )
+
+
+def _churn(campaign: Campaign) -> Iterator[Notice]:
+    pairs = list(pairwise(campaign.phases))
+
+    def swapped(phase: StoredPhase) -> int:
+        return min(phase.tally.vanished, phase.tally.new_tests)
+
+    renamed = [phase for before, phase in pairs if _is_many(swapped(phase), before)]
+    if renamed and campaign.settings.repeats == "once":
+        yield Notice(
+            "tests-renamed",
+            f"In {listed([phase.name for phase in renamed])}, "
+            f"{counted(sum(map(swapped, renamed)), 'test')} vanished as new ones appeared. If they "
+            f"were only renamed they count twice: set `since` to {renamed[-1].name}.",
+        )
+    for before, last in pairs[-1:]:
+        if _is_many(last.tally.vanished - swapped(last), before):
+            where = f", most from {last.tally.vanished_from}" if last.tally.vanished_from else ""
+            yield Notice(
+                "tests-vanished",
+                f"{last.tally.vanished:,} of the {before.tally.executed:,} tests of {before.name} "
+                f"did not run in {last.name}{where}. Is a shard or a file missing?",
+            )
+
+
+def _is_many(tests: int, before: StoredPhase) -> bool:
+    return tests >= max(_MANY_TESTS, _MANY_SHARE * before.tally.executed)
+
+
+def _one_function(campaign: Campaign) -> Iterator[Notice]:
+    inputs = inputs_by_origin(campaign, campaign.phases)
+    total = sum(inputs.values())
+    for origin, count in inputs.items():
+        if "::" in origin and 2 * count > total >= 20:
+            yield Notice(
+                "one-function",
+                f"{origin} supplies {count:,} of the {total:,} inputs, so the risk shown is mostly "
+                "that of inputs like its own.",
+            )
+
+
+def _from_readers(campaign: Campaign) -> list[Notice]:
+    stored = (each for p in reversed(campaign.phases) for run in p.runs for each in run.notices)
+    return list(dict.fromkeys(stored))[:_MOST_READER_NOTICES]
+
+
+def _tables(case: Case) -> Iterator[Notice]:
+    phases = case.campaign.phases
+    if any(totals_of(phase) for phase in phases):
+        message = "Hits and counts tables name no tests, so their defects are assumed fixed."
+        yield Notice("assumed-fixed", message)
+    if case.evidence.counts:
+        message = "Hits are unknown, so risk is a rate for each unit of the table's inputs."
+        yield Notice("counts-only", message)
+    if replaced := [p.name for p in phases if sum(bool(run.totals) for run in p.runs) > 1]:
+        message = f"Several tables give totals for {listed(replaced)}. Only the last one counts."
+        yield Notice("totals-replaced", message)
+
+
+def _reach(case: Case) -> Iterator[Notice]:
+    stopping = case.stopping
+    if stopping.inputs != 0 and not stopping.phase_inputs and case.campaign.phases:
+        message = "Recent phases added no fresh inputs, so more like them will never get there."
+        yield Notice("no-fresh-inputs", message)
+    if stopping.best_case_leads:
+        yield Notice(
+            "few-defects",
+            f"With fewer than {FEW_DEFECTS} defects to learn from, how many remain is not known.",
+        )
+    elif stopping.rough:
+        yield Notice(
+            "far-extrapolation",
+            f"The stop lies beyond {ROUGH_BEYOND} times the testing so far, so it is rough.",
+        )

@@ -1,0 +1,126 @@
+"""When to stop: for the user's threshold, for others near it, and at the least cost."""
+
+import math
+from collections.abc import Sequence
+from statistics import median
+
+from ..model.posterior import Posterior, Threshold
+from ..model.search import OUT_OF_REACH
+from .campaign import Campaign
+from .fitting import FEW_DEFECTS, Fitter
+from .values import CostStop, Plan, Stopping
+
+RECENT_PHASES = 5
+ROUGH_BEYOND = 3
+"""Times the inputs so far."""
+
+_PHASE_FACTORS = (0.5, 1, 2)
+_THRESHOLD_FACTORS = {"risk": (100, 10, 1, 0.1), "size": (4, 2, 1, 0.5)}
+
+
+class Planner:
+    def __init__(self, campaign: Campaign, fitter: Fitter, posterior: Posterior) -> None:
+        self._fitter, self._posterior = fitter, posterior
+        self._phases_done = len(campaign.phases)
+        self._phase_inputs = campaign.settings.phase_inputs or _usual_inputs(campaign)
+        self._best_case_leads = posterior.evidence.found < FEW_DEFECTS
+        self.stopping = self._stopping()
+
+    def _stopping(self) -> Stopping:
+        evidence, exact = self._posterior.evidence, self._fitter.exact()
+        inputs = self._fitter.inputs_needed(self._posterior)
+        if_clean = 0 if inputs == 0 else exact.inputs_needed(exact.fit(evidence), if_clean=True)
+        phases, phases_if_clean = (_phases(n, self._phase_inputs) for n in (inputs, if_clean))
+        return Stopping(
+            inputs=inputs,
+            inputs_if_clean=if_clean,
+            phases=phases,
+            phase=self._phase_after(phases),
+            phases_if_clean=phases_if_clean,
+            phase_if_clean=self._phase_after(phases_if_clean),
+            phase_inputs=self._phase_inputs,
+            rough=inputs is None or inputs > ROUGH_BEYOND * evidence.inputs,
+            best_case_leads=self._best_case_leads,
+        )
+
+    def plans(self) -> tuple[Plan, ...]:
+        """Like the headline, they give the best case where that leads."""
+        base = self._phase_inputs or self._posterior.evidence.inputs
+        sizes = sorted({_scaled(base, factor) for factor in _PHASE_FACTORS} - {0})
+        plans = []
+        for threshold in nearby_thresholds(self._fitter.threshold):
+            inputs = self._leading_inputs(threshold)
+            for size in sizes:
+                phases = _phases(inputs, size)
+                plans.append(Plan(threshold, size, inputs, phases, self._phase_after(phases)))
+        return tuple(plans)
+
+    def _leading_inputs(self, threshold: Threshold) -> int | None:
+        if threshold == self._fitter.threshold:
+            return leading_inputs(self.stopping)
+        if not self._best_case_leads:
+            return self._fitter.inputs_needed(self._posterior, threshold)
+        exact = self._fitter.exact()
+        return exact.inputs_needed(exact.fit(self._posterior.evidence), threshold, if_clean=True)
+
+    def cheapest(self) -> CostStop | None:
+        settings = self._fitter.settings
+        if settings.input_cost is None or settings.defect_cost is None:
+            return None
+        inputs = _cheapest_inputs(self._posterior, settings.input_cost / settings.defect_cost)
+        found = float(self._posterior.new_defects(inputs).mean)
+        saving = settings.defect_cost * found - settings.input_cost * inputs
+        return CostStop(inputs, _phases(inputs, self._phase_inputs), found, saving)
+
+    def _phase_after(self, phases: int | None) -> int | None:
+        return None if phases is None else self._phases_done + phases
+
+
+def leading_inputs(stopping: Stopping) -> int | None:
+    return stopping.inputs_if_clean if stopping.best_case_leads else stopping.inputs
+
+
+def nearby_thresholds(threshold: Threshold) -> Sequence[Threshold]:
+    """From loose to strict, the user's own among them."""
+    values = [
+        threshold.value if factor == 1 else float(f"{threshold.value * factor:.12g}")
+        for factor in _THRESHOLD_FACTORS[threshold.kind]
+    ]
+    is_chance = threshold.kind == "risk" and threshold.value < 1
+    kept = [v for v in values if v == threshold.value or not (is_chance and v >= 0.5)]
+    return [Threshold(threshold.kind, value) for value in dict.fromkeys(kept)]
+
+
+def _usual_inputs(campaign: Campaign) -> float:
+    tested = [n for phase, n in campaign.inputs.items() if not campaign.is_inspection(phase)]
+    # The first run of a fixed suite must not pass for a rate at which fresh inputs arrive.
+    has_dried_up = not any(tested[1:][-2:] or tested)
+    return 0 if has_dried_up else _scaled(median(tested[-RECENT_PHASES:]), 1)
+
+
+def _scaled(inputs: float, factor: float) -> float:
+    scaled = inputs * factor
+    return int(scaled) if float(scaled).is_integer() else scaled
+
+
+def _phases(inputs: int | None, phase_inputs: float) -> int | None:
+    if not inputs:
+        return inputs
+    return math.ceil(inputs / phase_inputs) if phase_inputs else None
+
+
+def _cheapest_inputs(posterior: Posterior, break_even_yield: float) -> int:
+    """Each input finds less than the one before, so stop at the first not worth its cost."""
+
+    def is_worthwhile(inputs: int) -> bool:
+        step = 1 + inputs // 100_000  # Far out, a step of one would drown in rounding.
+        gain = posterior.new_defects(inputs + step).mean - posterior.new_defects(inputs).mean
+        return gain > break_even_yield * step
+
+    low, high = -1, 0
+    while high < OUT_OF_REACH and is_worthwhile(high):
+        low, high = high, 4 * high + 4
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if is_worthwhile(middle) else (low, middle)
+    return high

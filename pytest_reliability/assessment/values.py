@@ -1,0 +1,235 @@
+"""The `Assessment`: every figure and the verdict. Reporters only display it.
+
+Fields are the keys of the JSON report and are public. Those marked `FOR_DISPLAY` serve the
+built-in reporters alone: they stay out of the JSON and may change.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ..defects.life import Status
+from ..model.distribution import Summary
+from ..model.posterior import Threshold
+from ..notice import Notice
+from .display import Charts, FailureExample, RunRow
+
+FOR_DISPLAY = {"for_display": True}
+
+
+@dataclass(frozen=True)
+class Phase:
+    name: str
+    passed: int
+    failed: int
+    errored: int
+    skipped: int
+    flaky: int
+    """Part of `passed`."""
+    inputs: float
+    repeated: int
+    """Tests that were executed without adding an input."""
+    new_defects: int
+    regressions: int
+    """Part of `new_defects`."""
+    runs: tuple[RunRow, ...] = field(metadata=FOR_DISPLAY, repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Defect:
+    id: str
+    title: str
+    source: str
+    status: Status
+    regression: bool
+    reopened: bool
+    hits: int
+    exposure: float
+    first_phase: str
+    last_phase: str
+    tests: tuple[str, ...]
+    url: str | None
+    size: Summary | None
+    detection: Summary | None
+    """The chance that one input hits it. Like `size`, None for a defect left out of the fit."""
+    status_reason: str = field(metadata=FOR_DISPLAY, repr=False, compare=False)
+    grouping_reason: str = field(metadata=FOR_DISPLAY, repr=False, compare=False)
+    example: FailureExample | None = field(metadata=FOR_DISPLAY, repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class FlakyTest:
+    test: str
+    runs: int
+    last_phase: str
+
+
+@dataclass(frozen=True)
+class Ignored:
+    id: str
+    reason: str
+    tests: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Estimates:
+    total_defects: Summary | None
+    remaining_defects: Summary | None
+    remaining_size: Summary | None
+    risk: Summary | None
+    r: Summary | None
+    psi: Summary | None
+    total_groups: Summary | None
+
+
+@dataclass(frozen=True)
+class Stopping:
+    """Each figure is None where it is out of reach."""
+
+    inputs: int | None
+    inputs_if_clean: int | None
+    phases: int | None
+    phase: int | None
+    phases_if_clean: int | None
+    phase_if_clean: int | None
+    phase_inputs: float
+    rough: bool
+    """Whether `inputs` lies far beyond the testing done."""
+    best_case_leads: bool
+    """Whether too few defects are known for `inputs` to mean much."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """When to stop, for one threshold and one size of phase."""
+
+    threshold: Threshold
+    phase_inputs: float
+    inputs: int | None
+    phases: int | None
+    phase: int | None
+
+
+@dataclass(frozen=True)
+class CostStop:
+    """The further testing at which expected cost is least."""
+
+    inputs: int
+    phases: int | None
+    defects_found: float
+    saving: float
+    """Against stopping now."""
+
+
+@dataclass(frozen=True)
+class Forecast:
+    inputs: float
+    new_defects: Summary | None
+
+
+@dataclass(frozen=True)
+class Backtest:
+    phase: str
+    forecast: Summary
+    found: int
+    inside: bool
+    found_by_old_tests: int
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A row of the sensitivity table. Its figures are None where the variant cannot be fitted."""
+
+    name: str
+    model: str
+    reliability: float | None
+    risk_bound: float | None
+    remaining_defects: Summary | None
+    inputs_needed: int | None
+
+
+@dataclass(frozen=True)
+class Change:
+    """What the last phase did. The figures `before` are None if no input came before it."""
+
+    inputs: float
+    new_defects: int
+    fixed: tuple[str, ...]
+    reliability_before: float | None
+    risk_bound_before: float | None
+
+
+@dataclass(frozen=True)
+class Hotspot:
+    """A test module or folder, and what its recent inputs found."""
+
+    area: str
+    inputs: int
+    rare_defects: int
+    per_thousand: float
+
+
+@dataclass(frozen=True)
+class Check:
+    """A rule of the gate. One that only discloses what was left out has `required` "shown"."""
+
+    name: str
+    required: str
+    observed: str
+    passed: bool
+
+
+@dataclass(frozen=True)
+class Verdict:
+    status: Literal["pass", "fail", "insufficient"]
+    rules: tuple[Check, ...]
+    advice: tuple[str, ...]
+    """What would make it pass."""
+
+
+@dataclass(frozen=True)
+class Convergence:
+    parameter: str
+    r_hat: float
+    effective_draws: float
+
+
+@dataclass(frozen=True)
+class Assessment:
+    model: str
+    engine: str
+    repeats: str
+    counts_only: bool
+    """If so, inputs are units of testing, such as hours, and risk is a rate for each unit."""
+    inputs: float
+    phases: tuple[Phase, ...]
+    defects: tuple[Defect, ...]
+    flaky_tests: tuple[FlakyTest, ...]
+    ignored: tuple[Ignored, ...]
+    estimates: Estimates
+    risk_bound: float
+    threshold: Threshold
+    confidence: float
+    reliability: float
+    stopping: Stopping
+    plans: tuple[Plan, ...]
+    cost: CostStop | None
+    forecast: Forecast
+    backtest: tuple[Backtest, ...]
+    sensitivity: tuple[Variant, ...]
+    change: Change | None
+    hotspots: tuple[Hotspot, ...]
+    convergence: tuple[Convergence, ...]
+    verdict: Verdict
+    notices: tuple[Notice, ...]
+    charts: Charts = field(metadata=FOR_DISPLAY, repr=False, compare=False)
+    draws: Any = field(metadata=FOR_DISPLAY, repr=False, compare=False)
+    """The sampler's draws by parameter, or None."""
+
+    @property
+    def open_defects(self) -> tuple[Defect, ...]:
+        return tuple(defect for defect in self.defects if defect.status == "open")
+
+    @property
+    def defects_found(self) -> int:
+        """More than `len(defects)` where a counts table names none."""
+        return sum(phase.new_defects for phase in self.phases)

@@ -1,0 +1,135 @@
+"""The release gate: the one place where figures are compared with targets."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from ..model.evidence import Evidence
+from ..model.posterior import Threshold
+from ..wording import amount, counted, exact_percent, listed, one_in, percent, significant
+from .campaign import Campaign
+from .completeness import gaps
+from .fitting import FEW_DEFECTS
+from .stopping import leading_inputs
+from .values import Check, Defect, FlakyTest, Ignored, Stopping, Verdict
+
+HOW_TO_GET_INPUTS = (
+    "Running the same tests again adds none: write new tests or parameter cases, or mark tests "
+    "that draw random input with @pytest.mark.fresh_input."
+)
+
+
+@dataclass(frozen=True)
+class Case:
+    """What the gate judges."""
+
+    campaign: Campaign
+    evidence: Evidence
+    threshold: Threshold
+    reliability: float
+    stopping: Stopping
+    defects: tuple[Defect, ...]
+    flaky: tuple[FlakyTest, ...]
+    ignored: tuple[Ignored, ...]
+
+    def with_status(self, status: str) -> list[Defect]:
+        return [defect for defect in self.defects if defect.status == status]
+
+
+def decide(case: Case) -> Verdict:
+    confidence = case.campaign.settings.confidence
+    still_open, missing = case.with_status("open"), gaps(case.campaign)
+    is_reliable = case.reliability >= confidence and case.evidence.inputs > 0
+    target = describe_threshold(case.threshold, is_rate=bool(case.evidence.counts))
+    rules = (
+        Check(
+            "reliability",
+            f"at least {exact_percent(confidence)} sure that {target}",
+            percent(case.reliability),
+            is_reliable,
+        ),
+        Check("open defects", "none", _named([d.id for d in still_open]), not still_open),
+        Check("last run", "complete", _incomplete(missing) if missing else "complete", not missing),
+        *(Check(name, "shown", observed, passed=True) for name, observed in _left_out(case)),
+    )
+    advice = (
+        *_advice_on_defects(still_open),
+        *([f"Get a complete run: {listed(missing)}."] if missing else []),
+        *([] if is_reliable else _advice_on_inputs(case)),
+    )
+    if still_open or (not is_reliable and case.evidence.found >= FEW_DEFECTS):
+        return Verdict("fail", rules, advice)
+    return Verdict("pass" if is_reliable and not missing else "insufficient", rules, advice)
+
+
+def describe_threshold(threshold: Threshold, *, is_rate: bool) -> str:
+    if threshold.kind == "size":
+        return f"the remaining size is at most {amount(threshold.value)}"
+    if is_rate:
+        return f"risk is at most {significant(threshold.value)} per unit of testing"
+    return f"risk is at most {one_in(threshold.value)}"
+
+
+def _named(names: Sequence[str]) -> str:
+    return f"{len(names):,} ({listed(names)})" if names else "none"
+
+
+def _incomplete(reasons: Sequence[str]) -> str:
+    return f"incomplete: {listed(reasons, 1)}"
+
+
+def _left_out(case: Case) -> Iterator[tuple[str, str]]:
+    campaign, settings = case.campaign, case.campaign.settings
+    are_apart = settings.regressions == "separate"
+    for name, names in (
+        ("flaky tests left out", [f.test for f in case.flaky if settings.flaky == "list"]),
+        ("ignored defects", [each.id for each in case.ignored]),
+        ("accepted defects", [each.id for each in case.with_status("accepted")]),
+        ("defects assumed fixed", [each.id for each in case.with_status("assumed fixed")]),
+        ("regressions left out", [d.id for d in case.defects if d.regression and are_apart]),
+    ):
+        if names:
+            yield name, _named(names)
+    if settings.since:
+        earlier = counted(campaign.first - 1, "earlier phase")
+        yield "since", f"{campaign.name(campaign.first)} ({earlier} left out)"
+
+
+def _advice_on_defects(defects: Sequence[Defect]) -> Iterator[str]:
+    if len(defects) == 1:
+        yield f"Fix {defects[0].id}, or accept it by a rule. {defects[0].status_reason}"
+    elif defects:
+        yield (
+            f"Fix the {len(defects):,} open defects ({listed([d.id for d in defects])}) "
+            "and run their tests again, or accept them by a rule."
+        )
+
+
+def _advice_on_inputs(case: Case) -> Iterator[str]:
+    stopping, is_rate = case.stopping, bool(case.evidence.counts)
+    inputs = leading_inputs(stopping)
+    if inputs is None:
+        yield "No realistic amount of testing reaches this threshold. Choose a looser one."
+        return
+    unit = ("more unit of testing", "more units of testing") if is_rate else ("more fresh input",)
+    wanted = counted(max(inputs, 1), *unit)
+    if stopping.best_case_leads:
+        phases, phase = stopping.phases_if_clean, stopping.phase_if_clean
+        sentence = f"Run {wanted} without a new failure"
+    else:
+        phases, phase = stopping.phases, stopping.phase
+        sentence = f"Run {'roughly' if stopping.rough else 'about'} {wanted}, fixing what they find"
+    if phases:
+        each = amount(stopping.phase_inputs)
+        sentence += f": {counted(phases, 'more phase')} of {each}, to stop after phase {phase:,}"
+    yield f"{sentence}."
+    if not is_rate and not _makes_fresh_inputs(case.campaign, stopping):
+        yield HOW_TO_GET_INPUTS
+
+
+def _makes_fresh_inputs(campaign: Campaign, stopping: Stopping) -> bool:
+    """Whether the user has shown that they know how to."""
+    if campaign.settings.repeats == "count" and campaign.phases:
+        return True
+    is_drawing = any(phase.tally.drawn for phase in campaign.phases[-1:])
+    is_growing = len(campaign.phases) > 1 and campaign.inputs[campaign.last] > 0
+    return stopping.phase_inputs > 0 and (is_drawing or is_growing)
