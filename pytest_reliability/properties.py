@@ -69,7 +69,7 @@ def _named_defects(properties: Properties) -> tuple[tuple[str, ...], str]:
 
 
 def _examples(text: str) -> int:
-    return max(1, int(text)) if re.fullmatch(r"[0-9]{1,9}", text) else 1
+    return int(text) if re.fullmatch(r"[0-9]{1,9}", text) else 1
 
 
 def _distinct(ids: Iterable[str]) -> tuple[str, ...]:

@@ -1,1 +1,37 @@
-"""The command line."""
+"""The `pytest-reliability` command."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from ..errors import ReliabilityError
+from ..outputs import show
+from ..wording import printable
+from .parser import PROGRAM, parse
+
+BAD_INPUT = 2
+OUR_FAULT = 4
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    try:
+        command, arguments = parse(sys.argv[1:] if argv is None else argv)
+        status = command(arguments)
+        sys.stdout.flush()
+    except ReliabilityError as error:
+        show(f"{PROGRAM}: error: {printable(str(error))}", sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes once more on exit, and would complain of the closed pipe then.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return INTERRUPTED
+    except Exception:
+        # Left to Python, the status would be 1, which a gate's caller reads as a verdict.
+        sys.excepthook(*sys.exc_info())
+        show(f"{PROGRAM}: this is a fault in the program. Please report it.", sys.stderr)
+        return OUR_FAULT
+    return status

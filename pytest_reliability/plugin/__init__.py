@@ -1,1 +1,23 @@
-"""The pytest plugin."""
+"""The pytest plugin. Until an option turns it on, it only registers its options and markers."""
+
+import pytest
+
+from .options import add_options, is_on
+
+_MARKERS = (
+    "defect(*ids): when this test fails, these are the defects (pytest-reliability).",
+    "fresh_input: the test draws new random input each time it runs (pytest-reliability).",
+)
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    add_options(parser)
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    for marker in _MARKERS:
+        config.addinivalue_line("markers", marker)
+    if is_on(config):
+        from .activation import activate
+
+        activate(config)

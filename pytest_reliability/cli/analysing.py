@@ -1,0 +1,66 @@
+"""`report` and `gate`."""
+
+import io
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+
+from ..assessment.assess import assess
+from ..assessment.values import Assessment
+from ..errors import UsageError
+from ..outputs import (
+    STANDARD_OUTPUT,
+    Output,
+    check_targets,
+    render,
+    requested_outputs,
+    show,
+    write_file,
+    write_outputs,
+)
+from ..wording import printable
+from .workspace import Workspace
+
+GATE_STATUS = {"pass": 0, "fail": 1, "insufficient": 3}
+
+
+def report(arguments: Namespace) -> int:
+    assessment = assess_and_write(arguments)
+    if not uses_standard_output(arguments):
+        show(render(assessment, "terminal") + _written(arguments))
+    return 0
+
+
+def gate(arguments: Namespace) -> int:
+    assessment = assess_and_write(arguments, allow_no_history=True)
+    text = f"{render(assessment, 'terminal')}{_written(arguments)}\n{render(assessment, 'gate')}"
+    show(text, sys.stderr if uses_standard_output(arguments) else sys.stdout)
+    return GATE_STATUS[assessment.verdict.status]
+
+
+def assess_and_write(arguments: Namespace, *, allow_no_history: bool = False) -> Assessment:
+    workspace, outputs = Workspace(arguments), requested_outputs(vars(arguments))
+    settings = workspace.settings
+    if arguments.draws and settings.engine != "mcmc":
+        raise UsageError("only the sampler makes draws. Add --engine mcmc.")
+    draws = [Output("draws", Path(arguments.draws))] if arguments.draws else []
+    check_targets([*outputs, *draws], [workspace.history, *map(Path, arguments.paths)])
+    snapshot = workspace.snapshot(allow_none=allow_no_history)
+    assessment = assess(snapshot, settings, is_stored=not arguments.paths)
+    write_outputs(assessment, outputs)
+    for output in draws:
+        archive = io.BytesIO()
+        np.savez_compressed(archive, **assessment.draws)
+        write_file(output.path, archive.getvalue())
+    return assessment
+
+
+def uses_standard_output(arguments: Namespace) -> bool:
+    return any(output.path == STANDARD_OUTPUT for output in requested_outputs(vars(arguments)))
+
+
+def _written(arguments: Namespace) -> str:
+    paths = [o.path for o in requested_outputs(vars(arguments)) if o.path != STANDARD_OUTPUT]
+    return f"Wrote {printable(', '.join(map(str, paths)))}\n" if paths else ""

@@ -1,0 +1,135 @@
+"""The commands and their arguments. A command's own module loads only when it runs."""
+
+import argparse
+from collections.abc import Callable, Iterable, Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from ..errors import UsageError
+from ..settings.keys import ANALYSIS_KEYS, OUTPUT_FORMATS, READING_KEYS, Key, shard
+
+PROGRAM = "pytest-reliability"
+
+Command = Callable[[argparse.Namespace], int]
+Arguments = Callable[[argparse.ArgumentParser], None]
+
+_PATHS_HELP = "JUnit XML, tables, folders or archives"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}. See `{self.prog} --help`.")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(PROGRAM, version(PROGRAM))
+        parser.exit()
+
+
+def _add_keys(parser: argparse.ArgumentParser, title: str, keys: Iterable[Key]) -> None:
+    group = parser.add_argument_group(title)
+    for key in keys:
+        group.add_argument(f"--{key.dashed}", help=key.help, **key.kind.option)
+
+
+def _history(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--history", metavar="PATH", help="default: .reliability/history.db in the project"
+    )
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
+    grouping = parser.add_mutually_exclusive_group()
+    grouping.add_argument("--phase", metavar="NAME", default="", help="put everything in one phase")
+    grouping.add_argument("--phase-per", choices=["file"], help="make each file a phase")
+    _add_keys(parser, "reading tables", READING_KEYS)
+
+
+def _analysis(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths", nargs="*", metavar="PATH", help=f"{_PATHS_HELP} (default: the history)"
+    )
+    _history(parser)
+    _reading(parser)
+    _add_keys(parser, "settings", ANALYSIS_KEYS)
+    outputs = parser.add_argument_group("outputs (- is standard output)")
+    for name, description in OUTPUT_FORMATS.items():
+        outputs.add_argument(f"--{name}", metavar="PATH", help=description)
+    outputs.add_argument(
+        "--output", metavar="FORMAT=PATH", action="append", help="an extension's format"
+    )
+    outputs.add_argument("--draws", metavar="PATH", help="the sampler's draws, as .npz")
+
+
+def _add(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="PATH", help=_PATHS_HELP)
+    _history(parser)
+    parser.add_argument("--revision", help="the commit tested; its results share one phase")
+    parser.add_argument("--environment", metavar="NAME", help="the matrix job that ran them")
+    parser.add_argument("--shard", metavar="2/4", type=shard, help="the part of the suite they are")
+    _reading(parser)
+
+
+def _merge(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("others", nargs="+", metavar="HISTORY")
+    _history(parser)
+
+
+def _forget(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", metavar="RUN-OR-PHASE", help="as `phases` lists it")
+    _history(parser)
+
+
+def _simulate(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "target",
+        nargs="?",
+        default="-",
+        metavar="PATH",
+        help="a .csv file for a table, or a new folder for JUnit XML (default: a table on stdout)",
+    )
+    parser.add_argument("--defects", type=int, default=200, metavar="N", help="default: 200")
+    parser.add_argument("--phases", type=int, default=5, metavar="N", help="default: 5")
+    parser.add_argument("--inputs", type=int, default=1000, metavar="N", help="in each phase: 1000")
+    parser.add_argument("--r", type=float, default=1.5e-5, help="the paper's r (default: 1.5e-5)")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    parser.add_argument("--truth", metavar="PATH", help="write the truth as JSON")
+
+
+_COMMANDS: dict[str, tuple[str, Arguments, str]] = {
+    "report": (".analysing", _analysis, "estimate reliability from files, or from the history"),
+    "gate": (".analysing", _analysis, "the same; exit 0 pass, 1 fail, 3 insufficient evidence"),
+    "add": (".storing", _add, "store results in the history"),
+    "merge": (".storing", _merge, "unite other histories with this one"),
+    "forget": (".storing", _forget, "take a run or a phase out of the history"),
+    "phases": (".listing", _analysis, "list the phases and their runs"),
+    "defects": (".listing", _analysis, "list the defects; with an ID, explain that one"),
+    "simulate": (".simulating", _simulate, "write a synthetic campaign with a known truth"),
+}
+
+
+def parse(argv: Sequence[str]) -> tuple[Command, argparse.Namespace]:
+    name = argv[0] if argv else ""
+    if name not in _COMMANDS:
+        _overview().parse_args(argv)
+    module, add_arguments, description = _COMMANDS[name]
+    parser = _Parser(prog=f"{PROGRAM} {name}", description=description, allow_abbrev=False)
+    add_arguments(parser)
+    arguments = parser.parse_intermixed_args(argv[1:])
+    return getattr(import_module(module, __package__), name), arguments
+
+
+def _overview() -> argparse.ArgumentParser:
+    """It only ever prints help, the version or an error."""
+    parser = _Parser(
+        prog=PROGRAM,
+        description="How many defects still hide, and how much more testing is enough.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, (_, _, description) in _COMMANDS.items():
+        commands.add_parser(name, help=description)
+    return parser

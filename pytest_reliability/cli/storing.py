@@ -1,0 +1,61 @@
+"""`add`, `merge` and `forget`."""
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from ..history.database import Database
+from ..history.store import Added, History
+from ..outputs import show
+from ..results import Outcome
+from ..run import Run
+from ..wording import counted, printable
+from .workspace import Workspace
+
+
+def add(arguments: Namespace) -> int:
+    workspace = Workspace(arguments)
+    labels = {
+        name: value
+        for name in ("revision", "environment", "shard")
+        if (value := getattr(arguments, name))
+    }
+    runs = [replace(run, **labels) for run in workspace.read_files()]
+    with History.open(workspace.history) as history:
+        additions = history.add(runs)
+    for run, added in zip(runs, additions, strict=True):
+        show(printable(_describe(run, added)))
+        for remark in (*(p.sentence for p in run.problems), *(n.message for n in run.notices)):
+            show(f"  Note: {printable(remark)}")
+    return 0
+
+
+def _describe(run: Run, added: Added) -> str:
+    where = f"run {added.run.id} in phase {added.phase}"
+    if not added.is_new:
+        return f"Nothing changed: these results are already stored, as {where}."
+    if run.totals:
+        return f"Added {where}: totals from a table."
+    failed = int((run.roster.outcomes >= Outcome.ERRORED).sum())
+    return f"Added {where}: {counted(len(run.roster), 'test')}, {failed:,} failed."
+
+
+def merge(arguments: Namespace) -> int:
+    workspace, others = Workspace(arguments), [Path(each) for each in arguments.others]
+    if not workspace.history.exists():
+        # A bad argument must not leave a new, empty history behind.
+        for other in others:
+            Database.copy_of(other).close()
+    with History.open(workspace.history) as history:
+        changed = history.merge(others)
+    show(
+        f"Merged {counted(len(others), 'history', 'histories')}: {counted(changed, 'run')} changed."
+    )
+    return 0
+
+
+def forget(arguments: Namespace) -> int:
+    with Workspace(arguments).existing_history() as history:
+        runs = history.forget(arguments.name)
+    show(f"Forgot {counted(len(runs), 'run')}: {', '.join(run.id for run in runs)}.")
+    return 0

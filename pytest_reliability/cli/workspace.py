@@ -1,0 +1,54 @@
+"""What every command starts from: the project's settings, its history and the files named."""
+
+from argparse import Namespace
+from functools import cached_property
+from pathlib import Path
+
+from ..errors import UsageError
+from ..history.snapshot import Snapshot
+from ..history.store import History
+from ..readers.paths import read_paths
+from ..run import Run
+from ..settings.project import default_history, load_settings, project_root
+from ..settings.values import Settings
+
+
+class Workspace:
+    def __init__(self, arguments: Namespace) -> None:
+        self._arguments = arguments
+        self._root = project_root(Path.cwd())
+        self.history = Path(arguments.history or default_history(self._root))
+
+    @cached_property
+    def settings(self) -> Settings:
+        return load_settings(self._root, vars(self._arguments))
+
+    def read_files(self) -> list[Run]:
+        arguments = self._arguments
+        return read_paths(
+            arguments.paths,
+            self.settings.reading,
+            phase=arguments.phase,
+            phase_per_file=arguments.phase_per == "file",
+        )
+
+    def existing_history(self) -> History:
+        if not self.history.exists():
+            raise UsageError(
+                f"there is no history at {self.history}. Run `pytest --reliability-report` or "
+                "`pytest-reliability add PATH` first, or give --history."
+            )
+        return History.open(self.history)
+
+    def snapshot(self, *, allow_none: bool = False) -> Snapshot:
+        """Of the files named, or else of the history."""
+        arguments = self._arguments
+        if arguments.paths:
+            with History.in_memory() as history:
+                history.add(self.read_files())
+                return history.snapshot()
+        if arguments.phase or arguments.phase_per:
+            raise UsageError("--phase and --phase-per group files. Name the files, or use --since.")
+        is_absent = allow_none and not self.history.exists()
+        with History.in_memory() if is_absent else self.existing_history() as history:
+            return history.snapshot()

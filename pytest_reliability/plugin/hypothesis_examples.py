@@ -1,0 +1,66 @@
+"""Hypothesis examples as inputs. Hypothesis promises none of what is read here, so we count low."""
+
+from collections.abc import Generator, Mapping, Sequence
+from typing import Any
+
+import pytest
+
+from .. import properties
+from .faults import Faults
+
+_SPACE_EXHAUSTED = "nothing left to do"
+
+
+def _hypothesis_settings(item: pytest.Item) -> Any:
+    return getattr(getattr(item, "obj", None), "_hypothesis_internal_use_settings", None)
+
+
+def repeats_its_examples(item: pytest.Item) -> bool:
+    """Whether it is a Hypothesis test that draws the same examples each time, as it does in CI."""
+    settings = _hypothesis_settings(item)
+    if settings is None:
+        return False
+    seed = getattr(item.obj, "_hypothesis_internal_use_seed", None)  # type: ignore[attr-defined]
+    is_seeded = seed is not None or item.config.getoption("hypothesis_seed", None) is not None
+    return is_seeded or bool(settings.derandomize)
+
+
+class ExampleCounter:
+    def __init__(self, faults: Faults) -> None:
+        self._faults = faults
+
+    # Innermost, since Hypothesis's own plugin installs its collector in an outer wrapper.
+    @pytest.hookimpl(wrapper=True, trylast=True)
+    def pytest_runtest_call(self, item: pytest.Item) -> Generator[None, None, None]:
+        if _hypothesis_settings(item) is None:
+            return (yield)
+        from hypothesis.statistics import collector
+
+        runs: list[Mapping[str, Any]] = []
+        outer = collector.value
+
+        def collect(statistics: Any) -> None:
+            runs.append(statistics)
+            if outer:
+                outer(statistics)
+
+        has_passed = False
+        try:
+            with collector.with_value(collect):  # type: ignore[arg-type]
+                yield
+            has_passed = True
+        finally:
+            with self._faults:
+                _record(item, runs, has_passed=has_passed)
+
+
+def _record(item: pytest.Item, runs: Sequence[Mapping[str, Any]], *, has_passed: bool) -> None:
+    """A failing test is one input: Hypothesis stops exploring, and then only shrinks."""
+    cases = [case for run in runs for case in run.get("generate-phase", {}).get("test-cases", ())]
+    examples = sum(case.get("status") == "valid" for case in cases) if has_passed else 1
+    is_exhausted = has_passed and any(r.get("stopped-because") == _SPACE_EXHAUSTED for r in runs)
+    is_fresh = bool(runs) and not is_exhausted and not repeats_its_examples(item)
+    item.user_properties += [
+        (properties.EXAMPLES, max(1, examples)),
+        (properties.FRESH_INPUT, str(is_fresh).lower()),
+    ]

@@ -1,0 +1,70 @@
+"""Marks to properties, which reach xdist's controller and pytest's JUnit file alike."""
+
+from collections.abc import Iterator, Sequence
+
+import pytest
+
+from .. import properties
+from .faults import Faults
+from .hypothesis_examples import repeats_its_examples
+
+Property = tuple[str, object]
+
+_ADDED = pytest.StashKey[list[Property]]()
+
+
+class Annotator:
+    def __init__(self, faults: Faults) -> None:
+        self._faults = faults
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_makereport(self, item: pytest.Item, call: pytest.CallInfo[None]) -> None:
+        # Again on a failure, because a running test can add marks to itself.
+        if call.when == "setup" or call.excinfo:
+            with self._faults:
+                _annotate(item)
+
+
+def _annotate(item: pytest.Item) -> None:
+    marks = list(item.iter_markers())
+    found = [*_defect_properties(marks), *_input_properties(item, marks)]
+    if found:
+        earlier = item.stash.get(_ADDED, [])
+        item.user_properties[:] = [*found, *(p for p in item.user_properties if p not in earlier)]
+        item.stash[_ADDED] = found
+
+
+def _defect_properties(marks: Sequence[pytest.Mark]) -> Iterator[Property]:
+    ours = [each for mark in marks if mark.name == "defect" for each in _ids(mark.args)]
+    ids = ours or [each for mark in marks for each in _ids(_other_tools_ids(mark))]
+    yield from ((properties.DEFECT, each) for each in dict.fromkeys(ids))
+    if ids:
+        yield properties.DEFECT_SOURCE, "marker"
+
+
+def _other_tools_ids(mark: pytest.Mark) -> object:
+    match mark.name:
+        case "allure_link" if mark.kwargs.get("link_type") == "issue":
+            link = "".join(map(str, mark.args[:1]))
+            return link.rstrip("/").rpartition("/")[2] if "://" in link else link
+        case "issue":
+            return mark.kwargs.get("issue_id")
+        case "jira":
+            return mark.args
+        case "xray":
+            return mark.kwargs.get("defects")
+    return None
+
+
+def _ids(value: object) -> list[str]:
+    if isinstance(value, list | tuple | set | frozenset):
+        return sorted(each for part in value for each in _ids(part))
+    return [] if value is None else [str(value)]
+
+
+def _input_properties(item: pytest.Item, marks: Sequence[pytest.Mark]) -> Iterator[Property]:
+    if any(mark.name == "fresh_input" for mark in marks) and not repeats_its_examples(item):
+        yield properties.FRESH_INPUT, "true"
+    elif "__pytest_repeat_step_number" in getattr(item, "fixturenames", ()):
+        # pytest-repeat gives each copy of a test a new name.
+        yield properties.EXAMPLES, 0

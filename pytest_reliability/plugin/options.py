@@ -1,0 +1,55 @@
+"""The `--reliability-*` options."""
+
+from typing import Any
+
+import pytest
+
+from ..settings.keys import ANALYSIS_KEYS, OUTPUT_FORMATS, PLUGIN_KEYS, shard
+
+PREFIX = "--reliability-"
+
+_SWITCHES = ("report", "gate", "phase", "history", "output", *OUTPUT_FORMATS)
+_RUNS_NO_TESTS = (
+    "collectonly",
+    "setuponly",
+    "setupplan",
+    "showfixtures",
+    "show_fixtures_per_test",
+    "cacheshow",
+    "markers",
+    "help",
+)
+
+
+def add_options(parser: pytest.Parser) -> None:
+    group = parser.getgroup("reliability", "reliability estimates")
+
+    def add(name: str, help: str, **attributes: Any) -> None:
+        group.addoption(PREFIX + name, help=help, **attributes)
+
+    add("report", "record this run and write reliability-report.html", action="store_true")
+    add("gate", "the same, and exit 1 unless the verdict is pass", action="store_true")
+    for name, description in OUTPUT_FORMATS.items():
+        add(name, f"write {description}", metavar="PATH")
+    add("output", "write an extension's format", metavar="FORMAT=PATH", action="append")
+    add("phase", "this run's phase (default: one for each git revision)", metavar="NAME")
+    add("history", "default: .reliability/history.db under the root directory", metavar="PATH")
+    add("environment", "this matrix job (default: the platform and Python)", metavar="NAME")
+    add("shard", "the part of the suite that this job runs", metavar="2/4", type=shard)
+    for key in (*ANALYSIS_KEYS, *PLUGIN_KEYS):
+        add(key.dashed, key.help, **key.kind.option)
+
+
+def our_options(config: pytest.Config) -> dict[str, Any]:
+    """By their names without the prefix."""
+    return {
+        name.removeprefix("reliability_"): value
+        for name, value in vars(config.option).items()
+        if name.startswith("reliability_")
+    }
+
+
+def is_on(config: pytest.Config) -> bool:
+    options = our_options(config)
+    is_asked = any(options[name] for name in _SWITCHES)
+    return is_asked and not any(config.getoption(name, None) for name in _RUNS_NO_TESTS)

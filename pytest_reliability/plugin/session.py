@@ -1,0 +1,125 @@
+"""The end of a pytest session: store the run, assess the history, report and gate."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from uuid import uuid4
+
+import pytest
+
+from .. import properties
+from ..outputs import Output, render, show, write_outputs
+from ..results import Outcome, full_name, junit_identity
+from ..settings.values import Settings
+from ..wording import printable
+from .faults import Faults
+from .recorder import Recorder
+from .selection import is_narrowed, shortfalls
+
+if TYPE_CHECKING:
+    from ..run import Run
+
+
+@dataclass(frozen=True)
+class Request:
+    settings: Settings
+    history: Path
+    outputs: Sequence[Output]
+    is_gate: bool
+    phase: str
+    revision: str
+    environment: str
+    shard: str
+
+
+class Session:
+    """numpy and the rest load after the tests, where they can neither slow nor disturb them."""
+
+    def __init__(self, request: Request, recorder: Recorder, faults: Faults) -> None:
+        self._request, self._recorder, self._faults = request, recorder, faults
+        self._token = uuid4().hex
+        self._has_passed = False
+        self._summary = ""
+
+    # First, because pytest writes its JUnit file in this hook.
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_sessionfinish(self, session: pytest.Session) -> None:
+        if session.exitstatus == pytest.ExitCode.USAGE_ERROR:
+            return
+        with self._faults, warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            missing = list(shortfalls(session, self._recorder, is_shard=bool(self._request.shard)))
+            self._describe_in_junit_file(session.config, missing)
+            if not self._faults.message:
+                self._store_and_report(self._run(session.config, missing))
+        if self._faults.message:
+            self._has_passed = False
+            closing = "\nReliability gate: no verdict, so it does not pass." * self._request.is_gate
+            self._summary += self._faults.message + closing
+        if self._request.is_gate and not self._has_passed and not session.exitstatus:
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+    def _describe_in_junit_file(self, config: pytest.Config, missing: Sequence[str]) -> None:
+        facts = {
+            properties.RUN_TOKEN: self._token,
+            properties.RUN_REVISION: self._request.revision,
+            properties.RUN_ENVIRONMENT: self._request.environment,
+            properties.RUN_INCOMPLETE: "; ".join(missing),
+        }
+        # The fixture `record_testsuite_property` calls this method, but cannot be used from here.
+        for plugin in config.pluginmanager.get_plugins():
+            if type(plugin).__name__ == "LogXML":
+                for name, value in facts.items():
+                    if value:
+                        plugin.add_global_property(name, value)
+
+    def _run(self, config: pytest.Config, missing: Sequence[str]) -> "Run":
+        from ..run import Problem, Run
+
+        request = self._request
+        run = Run.from_results(self._recorder.results(), phase=request.phase)
+        problems = [
+            Problem(full_name(*junit_identity(node)), f"not collected: {why}", Outcome.ERRORED)
+            for node, why in self._recorder.collection_errors.items()
+        ]
+        if not (missing or problems or request.shard or run.roster.outcomes.any()):
+            missing = ["no test was executed"]
+        return replace(
+            run.with_source(self._token),
+            problems=(*problems, *(Problem("", reason) for reason in missing)),
+            revision=request.revision,
+            environment=request.environment,
+            shard=request.shard,
+            narrowed=not request.shard and is_narrowed(config, self._recorder),
+        )
+
+    def _store_and_report(self, run: "Run") -> None:
+        from ..assessment.assess import assess
+        from ..history.store import History
+
+        request = self._request
+        with History.open(request.history) as history:
+            history.add([run])
+            snapshot = history.snapshot()
+        assessment = assess(snapshot, request.settings)
+        self._summary = render(assessment, "terminal")
+        write_outputs(assessment, request.outputs)
+        self._summary += f"Wrote {printable(', '.join(str(o.path) for o in request.outputs))}\n"
+        if request.is_gate:
+            self._summary += f"\n{render(assessment, 'gate')}"
+        self._has_passed = assessment.verdict.status == "pass"
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_terminal_summary(self, terminalreporter: Any) -> None:
+        if self._summary:
+            terminalreporter.write_sep("=", "reliability")
+            for line in self._summary.splitlines():
+                terminalreporter.write_line(line)
+            self._summary = ""
+
+    def pytest_unconfigure(self) -> None:
+        """For when pytest shows no summary, as with `-p no:terminal` or `--no-summary`."""
+        if self._summary:
+            show(self._summary)

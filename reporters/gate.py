@@ -1,0 +1,20 @@
+"""The gate's rules as a plain table, and what would make it pass."""
+
+from pytest_reliability.assessment.values import Assessment
+from pytest_reliability.text_table import text_table
+from pytest_reliability.wording import printable
+
+
+def render(assessment: Assessment) -> str:
+    verdict = assessment.verdict
+    rows = [
+        [rule.name, rule.required, "ok" if rule.passed else "NO", rule.observed]
+        for rule in verdict.rules
+    ]
+    lines = [
+        f"Reliability gate: {verdict.status}",
+        *text_table(["rule", "required", "", "observed"], rows),
+    ]
+    if verdict.advice:
+        lines += ["To pass:", *(f"- {printable(step)}" for step in verdict.advice)]
+    return "\n".join(lines) + "\n"

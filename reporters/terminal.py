@@ -1,0 +1,43 @@
+"""The summary of about a dozen lines. Our own words in it are ASCII, for any console."""
+
+from pytest_reliability.assessment.values import Assessment
+from pytest_reliability.assessment.verdict import HOW_TO_GET_INPUTS
+from pytest_reliability.wording import counted, listed, printable
+
+from . import answers
+
+MOST_LINES = 11
+"""One more follows, saying where the report went."""
+
+_LABEL_WIDTH = 13
+_SAID_ABOVE = {"few-defects", "far-extrapolation"}
+
+
+def render(assessment: Assessment) -> str:
+    status = assessment.verdict.status
+    failed = {rule.name: rule.observed for rule in assessment.verdict.rules if not rule.passed}
+    rows = [
+        ("Verdict", f"{answers.HEADLINES[status].upper()} ({status}). {answers.why(assessment)}"),
+        ("Evidence", answers.evidence(assessment)),
+        ("Risk", answers.risk(assessment)),
+        ("Remaining", answers.remaining(assessment)),
+        ("Reliability", answers.reliability(assessment)),
+        ("More testing", answers.more_testing(assessment)),
+        ("Cost", answers.cheapest(assessment)),
+        ("Open", listed([defect.id for defect in assessment.open_defects], 5)),
+        ("Last run", failed.get("last run", "")),
+        ("Next", HOW_TO_GET_INPUTS if HOW_TO_GET_INPUTS in assessment.verdict.advice else ""),
+    ]
+    rows = [(label, text) for label, text in rows if text]
+    rows += [("Note", text) for text in _notes(assessment, room=max(2, MOST_LINES - len(rows)))]
+    return "".join(f"{label:<{_LABEL_WIDTH}}{printable(text)}\n" for label, text in rows)
+
+
+def _notes(assessment: Assessment, room: int) -> list[str]:
+    notices = [notice for notice in assessment.notices if notice.code not in _SAID_ABOVE]
+    notes = [f"{notice.message} [{notice.code}]" for notice in notices]
+    if len(notes) <= room:
+        return notes
+    rest = [notice.code for notice in notices[room - 1 :]]
+    more = f"{counted(len(rest), 'more notice')} in the full report: {listed(rest, 5)}"
+    return [*notes[: room - 1], more]
