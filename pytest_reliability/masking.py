@@ -12,36 +12,40 @@ _SHORTEST_SECRET = 6
 _SHORTEST_FRAGMENT = 4
 _SECRET_VARIABLE = re.compile(
     r"SECRET|PASSW(?:OR)?D|PASSPHRASE|CREDENTIAL|(?:API|ACCESS|PRIVATE)KEY|CONNECTION_?STRING"
-    r"|TOKENS?(?![A-Z])|(?:^|_)(?:PASS|AUTH|AUTHORIZATION|PAT|COOKIE|DSN|WEBHOOK|SALT)(?:_|$)"
+    r"|TOKEN(?![A-Z])|(?:^|_)(?:PASS|AUTH|AUTHORIZATION|PAT|COOKIE|DSN|WEBHOOK|SALT)(?:_|$)"
     r"|_(?:KEYS?|PWD)(?:_|$)"
 )
 _ABOUT_A_SECRET = re.compile(
     r"_(?:FILE|PATH|DIR|SOCK|NAME|USER|USERNAME|TYPE|METHOD|MODE|BACKEND|PROVIDER|HOST|DOMAIN"
     r"|HEADER|PREFIX|ENABLED|LENGTH|TTL|TIMEOUT)$|PUBLIC_KEY|^GIT_CONFIG_KEY"
 )
+# Switches, and the stock passwords of throwaway services, are words that traces need.
 _TRIVIAL = frozenset(
-    {"enabled", "disabled", "default", "required", "optional", "undefined", "password", "secret"}
+    """
+    changeme default disabled enabled example localhost optional password postgres rabbitmq
+    required secret testing undefined
+    """.split()  # noqa: SIM905
 )
 
 # Each pattern starts with a literal, which `re` finds fast, and none can scan a stretch twice.
 _TOKENS = tuple(
-    re.compile(rf"{prefix}(?<![A-Za-z0-9]{prefix}){rest}")
-    for prefix, rest in {
-        "gh": r"[pousr]_[A-Za-z0-9]{30,}",
-        "github_pat_": r"\w{30,}",
-        "glpat-": r"[\w-]{20,}",
-        "xox": r"[abeprs]-[\w-]{10,}",
-        "A[KS]IA": r"[A-Z0-9]{16}\b",
-        "AIza": r"[\w-]{35}",
-        "sk": r"(?:_(?:live|test)_\w{16,}|-(?:ant|proj)-[\w-]{20,}|-[A-Za-z0-9]{32,})",
-        "rk_": r"(?:live|test)_\w{16,}",
-        "pypi-": r"AgE[\w-]{30,}",
-        "npm_": r"[A-Za-z0-9]{36}",
-        "hf_": r"[A-Za-z0-9]{30,}",
-        r"SG\.": r"[\w-]{22}\.[\w-]{43}",
-        "eyJ": r"(?<![\w-]eyJ)[\w-]{8,}+\.[\w-]{8,}+\.[\w-]*",
-        r"hooks\.slack\.com/": r"services/[\w/]+",
-    }.items()
+    re.compile(pattern)
+    for pattern in (
+        r"gh[pousr]_[A-Za-z0-9]{30,}",
+        r"github_pat_\w{30,}",
+        r"glpat-[\w-]{20,}",
+        r"xox[abeprs]-[\w-]{10,}",
+        r"hooks\.slack\.com/services/[\w/]+",
+        r"A[KS]IA[A-Z0-9]{16}\b",
+        r"AIza[\w-]{35}",
+        r"sk(?<![A-Za-z]sk)(?:_(?:live|test)_\w{16,}|-(?:ant|proj)-[\w-]{20,}|-[A-Za-z0-9]{32,})",
+        r"rk_(?<![A-Za-z]rk_)(?:live|test)_\w{16,}",
+        r"pypi-AgE[\w-]{30,}",
+        r"npm_[A-Za-z0-9]{36}",
+        r"hf_[A-Za-z0-9]{30,}",
+        r"SG\.[\w-]{22}\.[\w-]{43}",
+        r"eyJ(?<![\w-]eyJ)[\w-]{8,}+\.[\w-]{8,}+\.[\w-]*",
+    )
 )
 _PRIVATE_KEY = re.compile(
     r"(-----BEGIN [A-Z ]{0,20}PRIVATE KEY(?: BLOCK)?-----)"
@@ -56,11 +60,13 @@ _HEADER = re.compile(
     re.I,
 )
 _BEARER = re.compile(r"(Bearer )(?=[A-Za-z._~+/-]*+\d)[\w.~+/=-]{12,}")
+_FLAG = re.compile(r"""(--(?:password|token|secret|api-key)(?: |["'], ["']))[^\s"'-][^\s"']*+""")
 _ASSIGNMENT = re.compile(
-    r"(?P<name>pass(?:word|wd|phrase)|secret|token|pwd|(?:api|access|secret|private|account)[_-]?key)"
-    r"""(?P<operator>["']?\]?(?: {0,30}+=(?!=) ?|: ?))"""
-    r"""(?:(?P<quote>b?["'])(?P<quoted>(?<=")[^"\n]++|(?<=')[^'\n]++)"""
-    r"""|(?P<bare>[^\s"'&;,()\[\]{}<>]++)(?P<call>[(\[])?)""",
+    r"(?P<name>pass(?:word|wd|phrase)|secret|token|pwd"
+    r"|(?:api|access|secret|private|account)[_-]?key)"
+    r"""(?P<operator>(?:\\?["'])?\]?(?: {0,30}+=(?!=) ?|: ?))"""
+    r"""(?:(?P<quote>[bfru]?\\?["'])(?P<quoted>(?<=")[^"\n]++|(?<=')[^'\n]++)"""
+    r"""|(?![bfru]?\\?["'])(?P<bare>[^\s"'&;,()\[\]{}<>]++)(?=(?P<next>.?)))""",
     re.I,
 )
 _ASSIGNED_NAMES = ("pass", "secret", "token", "pwd", "key")
@@ -130,7 +136,7 @@ def _mask_start_of(secret: str, piece: str) -> str:
 def _mask_shapes(text: str) -> str:
     for token in _TOKENS:
         text = token.sub(MASK, text)
-    for labelled in (_PRIVATE_KEY, _URL_PASSWORD, _URL_TOKEN, _BEARER):
+    for labelled in (_PRIVATE_KEY, _URL_PASSWORD, _URL_TOKEN, _BEARER, _FLAG):
         text = labelled.sub(rf"\1{MASK}", text)
     # Patterns that ignore case are slow, so they run only where they might match.
     lower = text.lower()
@@ -144,7 +150,7 @@ def _mask_shapes(text: str) -> str:
 def _mask_assignment(found: re.Match[str]) -> str:
     if not _assigns_a_secret(found):
         return found[0]
-    return f"{found['name']}{found['operator']}{found['quote'] or ''}{MASK}{found['call'] or ''}"
+    return f"{found['name']}{found['operator']}{found['quote'] or ''}{MASK}"
 
 
 def _assigns_a_secret(found: re.Match[str]) -> bool:
@@ -154,12 +160,14 @@ def _assigns_a_secret(found: re.Match[str]) -> bool:
         return bool(_RANDOM_LOOKING.fullmatch(value)) and not value.startswith("/")
     if found["quoted"]:
         return True
-    if found["call"]:
-        return not _CODE.fullmatch(value)
-    return not _CODE.fullmatch(value) or (found["operator"] == "=" and _is_plain_word(value))
+    if found["next"] in ("(", "["):
+        return False
+    return not _CODE.fullmatch(value) or _is_setting(found)
 
 
-def _is_plain_word(value: str) -> bool:
-    """As in a connection string, and unlike `password=password` or `password=None` in a call."""
-    names = (*_ASSIGNED_NAMES, "none", "null", "true", "false", ".", "_")
-    return not any(name in value.lower() for name in names)
+def _is_setting(found: re.Match[str]) -> bool:
+    """A word as in a connection string, unlike `password=given` or `password=None` in a call."""
+    if found["operator"] != "=" or found["next"] in (",", ")"):
+        return False
+    code = (*_ASSIGNED_NAMES, "none", "null", "true", "false", ".", "_")
+    return not any(part in found["bare"].lower() for part in code)

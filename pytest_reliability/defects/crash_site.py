@@ -69,7 +69,7 @@ def crash_frame(raised: Raised) -> Frame | None:
 def site_of(raised: Raised, frame: Frame) -> tuple[str, ...]:
     """What names a crash site, however its line moves."""
     place = (raised.name, module_of(frame.path), frame.function)
-    return place if _is_recursion(raised) else (*place, frame.statement or _opening(raised))
+    return place if _is_recursion(raised) else (*place, frame.statement or _opening(raised, frame))
 
 
 def _is_own_assertion(raised: Raised) -> bool:
@@ -100,11 +100,11 @@ def _only_raises(frame: Frame) -> bool:
     return bool(named) and (frame.statement or "raise").startswith("raise")
 
 
-def _opening(raised: Raised) -> str:
+def _opening(raised: Raised, frame: Frame) -> str:
     """Tells apart two crashes in one function, where the trace shows no source."""
-    if raised.name == "NullPointerException":
-        return ""  # Its message depends on the JVM's version.
+    if raised.name == "NullPointerException" or frame.path.endswith(".py"):
+        return ""  # These messages vary with the JVM's version, or with the input's type.
     message = steady(raised.message)
-    if raised.name in ("TypeError", "ReferenceError", "AttributeError", "NameError"):
-        return message  # These quote names from the code, and no data.
+    if raised.name in ("TypeError", "ReferenceError"):
+        return message  # JavaScript quotes names from the code here.
     return " ".join(wording(message)[:2])

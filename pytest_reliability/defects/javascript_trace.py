@@ -5,7 +5,7 @@ import re
 from pytest_reliability.defects.trace import MAX_EXCEPTIONS, MAX_FRAMES, Frame, Raised
 
 _FRAME = re.compile(r"^[ \t]*+(at|\u276f) (.{1,500}):(\d{1,9}):\d++\)?(?: \{)?[ \t]*$", re.M)
-_CAUSE = re.compile(r"^[ \t]*+(?:\[cause\]|Caused by|Cause):\s*", re.M)
+_CAUSE = re.compile(r"^[ \t]*+(?:\[cause\]|Caused by|[Cc]ause): *+", re.M)
 _HEADER = re.compile(r"^[ \t]*+(\w*+(?<=Error)|\w*+(?<=Exception))(?: \[\w+\])?(?:: ?|$)", re.M)
 _PARTICULAR = re.compile(r"\n[ \t]*+((?:Locator|Expected|Received)[\w ]{0,20}: .*)")
 _RECEIVER = re.compile(r"^(?:async |new )*(?:(?:Object|Module|Context|Function|exports)\.)*")

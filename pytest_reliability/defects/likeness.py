@@ -1,6 +1,7 @@
 """Links failures without a crash site that first appear together and look alike."""
 
 import re
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from enum import StrEnum
 from itertools import pairwise
@@ -8,6 +9,7 @@ from typing import NamedTuple
 
 from pytest_reliability.defects.signature import Signature, without_parameters
 
+_BURST_SIZE = 10
 _NAME_WORD = re.compile(r"[A-Z]++(?![a-z])|[A-Z]?[a-z]+|\d{3,}")
 _FILLERS = frozenset(
     """
@@ -27,6 +29,7 @@ class Link(StrEnum):
     MESSAGE = "a test file and a message"
     TOPIC = "a test file and a phrase in their names"
     WORDING = "a test file and the wording of their messages"
+    BURST = "a test file in which many tests began to fail at once"
 
 
 class Cluster(NamedTuple):
@@ -50,6 +53,7 @@ def clusters(failures: Sequence[Failed], *, fine: bool) -> list[Cluster]:
                 forest.join(index, clue)
     if not fine:
         _join_strays(forest, failures)
+        _join_bursts(forest, failures)
     return forest.clusters()
 
 
@@ -58,7 +62,7 @@ def _clues(test: str, signature: Signature) -> Iterator[_Clue]:
         return
     function = without_parameters(test)
     name = function.partition("::")[2] or function
-    yield Link.FUNCTION, (function, signature.rough_way)
+    yield Link.FUNCTION, (signature.area or function, name, signature.rough_way)
     yield Link.NAME, (name, signature.message)
     if signature.fixture:
         yield Link.FIXTURE, signature.fixture
@@ -82,12 +86,28 @@ def _clues_within_file(name: str, signature: Signature) -> Iterator[_Clue]:
 def _join_strays(forest: "_Forest", failures: Sequence[Failed]) -> None:
     """Wording is weak evidence, so it joins only test functions that nothing else has placed."""
     for members, _ in forest.clusters():
-        if len({without_parameters(failures[index][0]) for index in members}) > 1:
+        if _count_functions(members, failures) > 1:
             continue
         for index in members:
             signature = failures[index][1]
             if signature.area:
                 forest.join(index, (Link.WORDING, (signature.area, signature.wording)))
+
+
+def _join_bursts(forest: "_Forest", failures: Sequence[Failed]) -> None:
+    """Many tests of a file seldom break at once for separate reasons."""
+    areas: defaultdict[str, list[int]] = defaultdict(list)
+    for index, (_, signature) in enumerate(failures):
+        if signature.area and not signature.subject:
+            areas[signature.area].append(index)
+    for area, members in areas.items():
+        if _count_functions(members, failures) >= _BURST_SIZE:
+            for index in members:
+                forest.join(index, (Link.BURST, area))
+
+
+def _count_functions(members: list[int], failures: Sequence[Failed]) -> int:
+    return len({without_parameters(failures[index][0]) for index in members})
 
 
 class _Forest:

@@ -105,7 +105,7 @@ def _pytest_style(section: str) -> tuple[list[Frame], str]:
     frames: list[Frame] = []
     report: list[str] = []
     function = statement = ""
-    for found in _PYTEST_LINE.finditer(section):
+    for found in _marked_lines(section):
         if found["error"]:
             report.append(found["error"])
         elif found["definition"]:
@@ -120,6 +120,14 @@ def _pytest_style(section: str) -> tuple[list[Frame], str]:
             frames.append(Frame(found["path"], int(found["line"]), function, statement))
             function = statement = ""
     return frames, "\n".join(_from_exception(report))
+
+
+def _marked_lines(section: str) -> list[re.Match[str]]:
+    """Indented, `E` and `>` are source code, unless a tool has indented the whole report."""
+    lines = list(_PYTEST_LINE.finditer(section))
+    if "\nE " not in section:
+        return lines
+    return [found for found in lines if found["definition"] or not found[0].startswith(" ")]
 
 
 def _from_exception(report: list[str]) -> list[str]:

@@ -17,22 +17,26 @@ _FALLBACK_LENGTH = 4000
 def read(failure: Failure, suite: str) -> list[Raised]:
     """The exception that failed the test, then any that came with it. Never empty."""
     text, message = _plain(failure.text or failure.message), _plain(failure.message)
-    chain = jvm_trace.parse(text, suite) or placed(
-        python_trace.parse(text) or javascript_trace.parse(text), suite
-    )
+    chain = jvm_trace.parse(text, suite) or placed(_parse_script(text), suite)
     if chain and chain[0].error:
         return chain
     told = _told(failure.type, message)
-    if chain and chain[0].frames:
-        return [Raised(told.error, chain[0].message or told.message, chain[0].frames)]
+    # Frames that end in no message were cut off, and the deepest may be missing.
     if chain and chain[0].message:
-        told = told._replace(message=chain[0].message)
+        told = chain[0]._replace(error=told.error)
+        if told.frames:
+            return [told]
     return placed([_without_trace(told, text[:_FALLBACK_LENGTH])], suite)
 
 
 def in_fixture(failure: Failure) -> bool:
     """Whether pytest was setting the test up or tearing it down."""
     return bool(_FIXTURE_ERROR.match(failure.message))
+
+
+def _parse_script(text: str) -> list[Raised]:
+    python = python_trace.parse(text)
+    return python if python and python[0].frames else javascript_trace.parse(text) or python
 
 
 def _plain(text: str) -> str:
@@ -45,7 +49,7 @@ def _told(error: str, message: str) -> Raised:
     if found := _FIXTURE_ERROR.match(message):
         message = message[found.end() :].removesuffix('"')
     named, rest = python_trace.split_exception(message)
-    if named.endswith(("Error", "Exception", "Failed")):
+    if named.endswith(("Error", "Exception")) or (named == "Failed" and rest):
         return Raised(named, rest, [])
     return Raised(error, message, [])
 
@@ -53,6 +57,6 @@ def _told(error: str, message: str) -> Raised:
 def _without_trace(told: Raised, text: str) -> Raised:
     """Some runners put only "Failed" in the message, and the cause after a place in the text."""
     place = next((p for p in _LOCATION.finditer(text) if _SOURCE_FILE.search(p[1])), None)
-    details = (text[place.end() :].strip() if place else "") or text
-    message = told.message if " " in told.message.strip() else details or told.message
+    details = (text[place.end() :].partition("\n")[0].strip() if place else "") or text
+    message = told.message if " " in told.message.strip() else details
     return Raised(told.error, message, [], Frame(place[1], int(place[2])) if place else None)

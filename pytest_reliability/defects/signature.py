@@ -43,8 +43,9 @@ class Signature:
 
 def signature_of(result: Result) -> Signature:
     failure = result.failure or Failure()
-    if not (failure.text.strip() or failure.message.strip()):
-        return Signature(_title(failure.type or "Failure", result.name), way=digest(failure.type))
+    if not failure.text.strip() and " " not in failure.message.strip():
+        way = digest(failure.type, *messages.wording(messages.steady(failure.message)))
+        return Signature(_title("Failure", result.name), way=way, rough_way=way)
     chain = read(failure, result.suite)
     signature = _outage(chain[0]) or _crash(chain) or _symptom(chain, result, in_fixture(failure))
     frame = _annotated_frame(chain[0])
@@ -90,7 +91,7 @@ def _symptom(chain: list[Raised], result: Result, fixture_failed: bool) -> Signa
     fixture = (checks or [_NOWHERE])[-1] if fixture_failed else _NOWHERE
     place = f"fixture {fixture.function}" if fixture.function else without_parameters(result.name)
     return Signature(
-        _title(raised.name if raised.name[-1:].islower() else "Failure", place),
+        _title(_error_in_title(raised), place),
         way=way,
         rough_way=rough_way,
         area=_area(result.suite, checks),
@@ -127,8 +128,9 @@ def _companions(chain: list[Raised]) -> list[str]:
 
 
 def _area(suite: str, checks: list[Frame]) -> str:
-    """JavaScript runners name suites in prose, often one for each test, so the file counts."""
-    name = module_of(checks[-1].path) if checks and (" " in suite or not suite) else suite
+    """A JVM test may be inherited from another file; a JavaScript suite may be one test's prose."""
+    by_file = checks and (checks[-1].path.endswith(".py") or " " in suite or not suite)
+    name = module_of(checks[-1].path) if by_file else suite
     return digest(name) if name else ""
 
 
@@ -139,6 +141,13 @@ def _annotated_frame(raised: Raised) -> Frame:
 
 def _words(raised: Raised) -> list[str]:
     return messages.wording(messages.steady(raised.message))
+
+
+def _error_in_title(raised: Raised) -> str:
+    """Some runners give "FAILURE" or "error type" for a type, and pytest gives "Failed"."""
+    name = raised.name
+    is_class = name.isidentifier() and name[0].isupper() and not name.isupper()
+    return name if is_class and name != "Failed" else "Failure"
 
 
 def _quoting(raised: Raised) -> str:

@@ -16,6 +16,7 @@ _TEST_FOLDER = re.compile(r"(?:^|/)(?:tests?|testing|__tests?__|__mocks__|specs?
 _TEST_FILE = re.compile(
     r"(?:^|/)(?:test_[^/]*|conftest\.py|tests?\.\w+)$|(?:[._-](?:tests?|spec|cy)|Tests?)\.\w+$"
 )
+_BUNDLE_HASH = re.compile(r"[.-][0-9a-f]{8,32}(?=\.[cm]?js$)")
 _SOURCE_ROOTS = frozenset({"", ".", "..", "src"})
 # Packages that tests call for their own purposes, so that being called first proves nothing.
 _COMMON_PACKAGES = sys.stdlib_module_names | frozenset(
@@ -47,6 +48,7 @@ def placed(chain: list[Raised], suite: str) -> list[Raised]:
 
 def module_of(path: str) -> str:
     """The end of a path, which is the same in a checkout and in an installed copy."""
+    path = _BUNDLE_HASH.sub("", path)
     if _ABSOLUTE.match(path):
         return path.rpartition("/")[2]
     return "/".join(part for part in path.split("/")[-2:] if part not in _SOURCE_ROOTS)
@@ -103,15 +105,20 @@ def _project_root(paths: list[str], suite: str) -> str:
     for path in absolute:
         if _TEST_FILE.search(path) or _TEST_FOLDER.search(path):
             return _above_tests(path)
-    return ""
+    # An asynchronous stack may never reach the test.
+    return _above_source(absolute[0]) if absolute else ""
 
 
 def _above_tests(path: str) -> str:
     folders = [found.start() for found in _TEST_FOLDER.finditer(path)]
     above = path[: folders[-1] + 1] if folders else path[: path.rfind("/") + 1]
     # Tests that lie beside the code are somewhere under src.
-    before, source, _ = above.rpartition("/src/")
-    return f"{before}/" if source and not before.endswith("/usr") else above
+    return _above_source(above) or above
+
+
+def _above_source(path: str) -> str:
+    before, source, _ = path.rpartition("/src/")
+    return f"{before}/" if source and not before.endswith("/usr") else ""
 
 
 def _installed_product(paths: list[str], suite: str) -> str:

@@ -1,0 +1,1 @@
+"""How well automatic grouping recovers known defects, beside four simpler rules."""
