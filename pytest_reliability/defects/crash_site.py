@@ -13,6 +13,7 @@ _ASSERTION = re.compile(
 _STRIKES_ANYWHERE = re.compile(r"TimedOut|OutOfMemory|MemoryError|KeyboardInterrupt|Deadline")
 _RECURSION = ("RecursionError", "StackOverflowError")
 _CHECKER = re.compile(r"(?:^|\.)_*(?:assert|check|verify|expect|require|ensure|compare_)")
+_ASSERTING_CALL = re.compile(r"\bassert[_A-Z]|\.fail\(")
 _RAISER = re.compile(
     r"(?:^|\.)_*(?:raise|throw|fail|abort|report|error)|(?:Error|Exception|_error|_exception)\b"
     r"|^(?:Preconditions|Validate|Asserts?|Checks?)\."
@@ -78,7 +79,7 @@ def _is_own_assertion(raised: Raised) -> bool:
     return (
         raised.name == "AssertionError"
         and deepest.owner is Owner.PRODUCT
-        and (deepest.statement or "assert ").startswith(("assert ", "assert(", "raise "))
+        and not _ASSERTING_CALL.search(deepest.statement)
         and not _CHECKER.search(deepest.function)
         and not raised.message.startswith("assert ")  # pytest rewrites only test code.
     )
