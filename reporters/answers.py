@@ -140,3 +140,13 @@ def inputs(assessment: Assessment, number: float, more: str = "", kind: str = ""
 def chance(assessment: Assessment, value: float) -> str:
     """A figure of risk."""
     return f"{significant(value)} per unit" if assessment.counts_only else one_in(value)
+
+
+def questions(assessment: Assessment) -> list[tuple[str, str]]:
+    """What follows the verdict in a full report."""
+    return [
+        ("How likely is a new input to hit an unknown defect?", risk(assessment)),
+        ("How many defects remain?", remaining(assessment)),
+        ("How much more testing?", more_testing(assessment)),
+        ("What changed since the last phase?", change(assessment)),
+    ]
