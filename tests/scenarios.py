@@ -1,0 +1,50 @@
+"""Short ways to write runs and assess them."""
+
+from dataclasses import replace
+
+from pytest_reliability import Failure, Outcome, Result, Run
+from pytest_reliability.assessment.assess import assess
+from pytest_reliability.history.store import History
+from pytest_reliability.settings.rules import parse_rules
+from pytest_reliability.settings.values import Settings
+
+SUITE = "tests.test_app"
+
+
+def passes(numbers, **fields):
+    """Passing tests: `passes(3)` are those numbered 0 to 2, and any range will do."""
+    numbers = range(numbers) if isinstance(numbers, int) else numbers
+    return [Result(SUITE, f"test_{number}", Outcome.PASSED, **fields) for number in numbers]
+
+
+def failure(number, *defects, message="assert False", outcome=Outcome.FAILED, **fields):
+    return Result(SUITE, f"test_{number}", outcome, Failure(message), defects, **fields)
+
+
+def skip(number):
+    return Result(SUITE, f"test_{number}", Outcome.SKIPPED)
+
+
+def run(*results, **labels):
+    """A run of these results and lists of results. Of two for one test, the worse stands."""
+    flat = [each for part in results for each in (part if isinstance(part, list) else [part])]
+    return replace(Run.from_results(flat), **labels)
+
+
+def settings(rules=(), **values):
+    return Settings.of(rules=parse_rules(list(rules), "rules"), **values)
+
+
+def assessed(*runs, **values):
+    with History.in_memory() as history:
+        for each in runs:
+            history.add([each])
+        return assess(history.snapshot(), settings(**values))
+
+
+def statuses(assessment):
+    return {defect.id: defect.status for defect in assessment.defects}
+
+
+def codes(assessment):
+    return [notice.code for notice in assessment.notices]
