@@ -62,8 +62,10 @@ def _clues(test: str, signature: Signature) -> Iterator[_Clue]:
         return
     function = without_parameters(test)
     name = function.partition("::")[2] or function
+    phrases = _phrases(name)
     yield Link.FUNCTION, (signature.area or function, name, signature.rough_way)
-    yield Link.NAME, (name, signature.message)
+    if phrases:  # A name like test_create recurs in unrelated files.
+        yield Link.NAME, (name, signature.message)
     if signature.fixture:
         yield Link.FIXTURE, signature.fixture
     if signature.telling:
@@ -71,16 +73,21 @@ def _clues(test: str, signature: Signature) -> Iterator[_Clue]:
     if signature.subject:
         yield Link.SUBJECT, (signature.subject, signature.message)
     if signature.area:
-        yield from _clues_within_file(name, signature)
+        yield from _clues_within_file(phrases, signature)
 
 
-def _clues_within_file(name: str, signature: Signature) -> Iterator[_Clue]:
+def _clues_within_file(phrases: list[tuple[str, str]], signature: Signature) -> Iterator[_Clue]:
     yield Link.MESSAGE, (signature.area, signature.message, signature.subject)
     if signature.subject:
         yield Link.SUBJECT, (signature.subject, signature.area)
-    words = (word.lower() for word in _NAME_WORD.findall(name[:200]))
-    for phrase in pairwise(word for word in words if word not in _FILLERS):
+    for phrase in phrases:
         yield Link.TOPIC, (signature.area, phrase)
+
+
+def _phrases(name: str) -> list[tuple[str, str]]:
+    """Each two words in a row that mean something."""
+    words = (word.lower() for word in _NAME_WORD.findall(name[:200]))
+    return list(pairwise(word for word in words if word not in _FILLERS))
 
 
 def _join_strays(forest: "_Forest", failures: Sequence[Failed]) -> None:

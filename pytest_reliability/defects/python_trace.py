@@ -63,10 +63,12 @@ def _chain(text: str) -> list[Raised]:
     chain = [_exception(first)]
     for link, section in zip(rest[::2], rest[1::2], strict=True):
         raised = _exception(section)
-        if link.startswith("During"):
-            chain.insert(0, raised)
-        else:
+        if not link.startswith("During"):
             chain[0] = chain[0].wrapped_in(raised)
+        elif raised.frames and raised.frames[0].statement.startswith("raise"):
+            chain.insert(0, raised)  # Perhaps a wrapper that lacks its `from`.
+        else:
+            chain = [raised]  # The handler broke, whatever it was handling.
     return chain
 
 

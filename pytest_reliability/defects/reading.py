@@ -40,8 +40,7 @@ def _parse_script(text: str) -> list[Raised]:
 
 
 def _plain(text: str) -> str:
-    text = text.replace("\r\n", "\n")
-    return _COLOUR.sub("", text) if "[3" in text or "[0m" in text or "[2m" in text else text
+    return _COLOUR.sub("", text).replace("\r\n", "\n")
 
 
 def _told(error: str, message: str) -> Raised:

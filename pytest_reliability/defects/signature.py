@@ -59,7 +59,8 @@ def digest(*parts: str) -> str:
 
 
 def without_parameters(test: str) -> str:
-    return test.partition("[")[0] or test if test.endswith("]") else test
+    start = test.find("[", test.find("::") + 1)
+    return test[:start] if start > 0 and test.endswith("]") else test
 
 
 def _outage(raised: Raised) -> Signature | None:
@@ -89,15 +90,14 @@ def _symptom(chain: list[Raised], result: Result, fixture_failed: bool) -> Signa
     checks = raised.owned_by(Owner.TESTS)
     rough_way, way = _ways(chain, checks, message, words)
     fixture = (checks or [_NOWHERE])[-1] if fixture_failed else _NOWHERE
+    fixture_failure = digest(module_of(fixture.path), way if checks else message)
     place = f"fixture {fixture.function}" if fixture.function else without_parameters(result.name)
     return Signature(
         _title(_error_in_title(raised), place),
         way=way,
         rough_way=rough_way,
         area=_area(result.suite, checks),
-        fixture=digest(module_of(fixture.path), way if checks else message)
-        if fixture_failed
-        else "",
+        fixture=fixture_failure if fixture_failed else "",
         subject=messages.checked_function(raised.message)[:_TITLE_LENGTH],
         message=digest(raised.name, message),
         wording=digest(raised.name, *words),
@@ -108,9 +108,9 @@ def _symptom(chain: list[Raised], result: Result, fixture_failed: bool) -> Signa
 def _ways(
     chain: list[Raised], checks: list[Frame], message: str, words: list[str]
 ) -> tuple[str, str]:
-    steps = [
-        part for frame in checks[:1] + checks[-1:] for part in (frame.function, frame.statement)
-    ]
+    """The rough way and the way. Where the trace shows no source, the message has to stand in."""
+    ends = checks[:1] + checks[-1:]
+    steps = [part for frame in ends for part in (frame.function, frame.statement)]
     check = digest(chain[0].name, *steps, *_companions(chain))
     worded = digest(check, *words)
     if checks and checks[0].statement:
@@ -128,10 +128,12 @@ def _companions(chain: list[Raised]) -> list[str]:
 
 
 def _area(suite: str, checks: list[Frame]) -> str:
-    """A JVM test may be inherited from another file; a JavaScript suite may be one test's prose."""
-    by_file = checks and (checks[-1].path.endswith(".py") or " " in suite or not suite)
-    name = module_of(checks[-1].path) if by_file else suite
-    return digest(name) if name else ""
+    """The suite's file. A JavaScript suite may be prose, and a Python one may end in classes."""
+    if checks and (" " in suite or not suite):
+        suite = module_of(checks[-1].path)
+    elif checks and checks[-1].path.endswith(".py"):
+        suite = ".".join(part for part in suite.split(".") if not part[:1].isupper()) or suite
+    return digest(suite) if suite else ""
 
 
 def _annotated_frame(raised: Raised) -> Frame:

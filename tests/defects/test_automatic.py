@@ -75,7 +75,7 @@ TELLING = "AssertionError: ledger left unbalanced"
         (fails("test_a[1]"), fails("test_a[2]", "assert 3 == 4"), "a test function"),
         (fails("test_a", TELLING), fails("test_b", TELLING, file="tax"), "distinctive message"),
         (fails("test_a", WRONG_SUM), fails("test_b", WRONG_SUM, file="tax"), "result is wrong"),
-        (fails("test_a"), fails("test_a", file="tax"), "a test name"),
+        (fails("test_round_up"), fails("test_round_up", file="tax"), "a test name"),
         (fails("test_empty_cart_total"), fails("test_empty_cart", "assert False"), "a phrase"),
         (fails("test_a"), fails("test_b", "assert 3 == 4"), "wording"),
     ],
@@ -87,10 +87,10 @@ def test_links_within_a_phase_are_explained(first, second, reason):
 
 
 @pytest.mark.parametrize(
-    "other", [fails("test_b", file="tax"), fails("test_b", "assert False"), crashes("test_b")]
+    "other", [fails("test_total", file="tax"), fails("test_b", "assert False"), crashes("test_b")]
 )
 def test_failures_with_little_in_common_stay_apart(other):
-    assert shape(fails("test_a"), other) == "ab"
+    assert shape(fails("test_total"), other) == "ab"
 
 
 @pytest.mark.parametrize(("count", "defects"), [(9, 9), (10, 1)])

@@ -35,6 +35,12 @@ def recover(header):
     except KeyError:
         return header.fallback
 
+def mend(header):
+    try:
+        return invert([0])
+    except ZeroDivisionError:
+        return parse_header(header)
+
 def invert(numbers):
     return [
         1 / number
@@ -78,6 +84,9 @@ def test_cause():
 
 def test_handler():
     recover({})
+
+def test_crash_in_handler():
+    mend({})
 
 def test_comprehension():
     invert([0])
@@ -137,6 +146,7 @@ def test_teardown(leak):
 TITLES = {
     "test_crash": "KeyError in parse_header",
     "test_cause": "KeyError in parse_header",
+    "test_crash_in_handler": "KeyError in parse_header",
     "test_hypothesis": "KeyError in parse_header",
     "test_group_of_one": "KeyError in parse_header",
     "shop.core.parse_header": "KeyError in parse_header",

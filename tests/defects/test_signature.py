@@ -7,7 +7,7 @@ from failure_samples import native_trace, short_trace, signature
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pytest_reliability.defects.signature import Signature, signature_of
+from pytest_reliability.defects.signature import Signature, signature_of, without_parameters
 from pytest_reliability.results import Failure, Outcome, Result
 
 TEST = ("tests/test_cart.py", "test_total", "total(cart)")
@@ -133,6 +133,10 @@ def test_real_reports(data, report, title, file, line):
     told = {name: failure.get(name, "") for name in ("message", "type")}
     found = signature(failure.text, suite=case.get("classname"), name=case.get("name"), **told)
     assert (found.title[: len(title)], found.file, found.line) == (title, file, line)
+
+
+def test_parameters_are_taken_from_the_name_alone():
+    assert without_parameters("shop [webkit]::pays[a::b[1]]") == "shop [webkit]::pays"
 
 
 PIECES = [
