@@ -13,7 +13,7 @@ from .evidence import Evidence, check_inputs
 from .posterior import FoundDefect, Posterior, Threshold
 from .robust_found import defects_with_hits_up_to, estimates
 from .robust_grid import FINE, fit_grid
-from .robust_guards import Worst, readings
+from .robust_guards import Worst, after_a_burst, readings
 from .robust_likelihood import Finds
 from .robust_unfound import SIZE_OF_SCALE, Total, Unfound
 from .tabulated import Inverted, Tabulated
@@ -124,7 +124,7 @@ class RobustPosterior(Posterior):
 
     @cached_property
     def _fits(self) -> list[Unfound]:
-        others = readings(self._finds)[1:]
+        others = readings(self._finds)[1:] + after_a_burst(self._finds)
         return [self._fit, *(Unfound(fit_grid(each, self._shape)) for each in others)]
 
     @cached_property

@@ -14,7 +14,8 @@ from .robust_likelihood import BROAD_HITS, Finds, Hits
 from .search import OUT_OF_REACH, least_inputs
 from .tabulated import Array
 
-_CROWD_SDS = 3
+_CROWD_SDS = 2
+_LEAST_BURST = 20
 _STEPS = 2**22
 
 
@@ -28,6 +29,24 @@ def readings(finds: Finds) -> list[Finds]:
         kept += [thinned, thinned[thinned.hits < BROAD_HITS], single]
     distinct = {np.array([each.defects, each.hits, each.exposure]).tobytes(): each for each in kept}
     return [replace(finds, hits=each) for each in distinct.values()]
+
+
+def after_a_burst(finds: Finds) -> list[Finds]:
+    """If one exposure holds more defects than all later ones: those alone, as a whole campaign.
+
+    An early burst makes any later trickle look like the end of a steep fall. Stretching what
+    followed it understates risk by the share of inputs left out, so a real fall is seldom overruled.
+    """
+    hits = finds.hits[finds.hits.hits < BROAD_HITS]
+    if not len(hits.defects) or len(finds.counts.defects):
+        return []
+    exposures, phase = np.unique(hits.exposure, return_inverse=True)
+    defects = np.bincount(phase, hits.defects)
+    burst = exposures[defects.argmax()]
+    later = hits[hits.exposure > burst]
+    if defects.max() < _LEAST_BURST or not 0 < later.defects.sum() < defects.max():
+        return []
+    return [replace(finds, hits=replace(later, exposure=(later.exposure - burst) / (1 - burst)))]
 
 
 def _crowded(hits: Hits) -> NDArray[np.bool_]:
