@@ -5,10 +5,10 @@ size to the remaining size once for each, or once if it holds none.
 """
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from .distribution import Distribution
@@ -19,7 +19,8 @@ from .tabulated import Array, Inverted
 
 _SIZE_NODES = 256
 _MOST_STEPS = 1024  # A sum with a higher limit is tabulated in steps of more than one.
-_DAMPING = 1e-8  # Shrinks what a Fourier transform wraps around from beyond its end.
+_NEGLIGIBLE = 1e-15
+_DAMPING = 1e-12  # Shrinks what a Fourier transform wraps around from beyond its end.
 
 
 class GroupedPosterior(PaperPosterior):
@@ -62,8 +63,8 @@ class _Groups:
         log_weight = log_size_weight(sizes, shape, decay)
         weight = spans * np.exp(log_weight - log_weight.max(1, keepdims=True))
         weight /= weight.sum(1, keepdims=True)
-        # Sizes beyond `high` weigh nothing, and would only lengthen the table of defects.
-        rates = unfound.hazards[:, None] * np.minimum(sizes, high)
+        # Sizes that weigh nothing would only lengthen the table of defects.
+        rates = unfound.hazards[:, None] * sizes * (weight > _NEGLIGIBLE)
         self._unfound, self._sizes = unfound, sizes[..., None]
         self._chances = weight[..., None] * _binomial(round(inputs), rates)
         self._defects = np.arange(self._chances.shape[-1], dtype=float)
@@ -88,40 +89,61 @@ def _binomial(inputs: int, rates: Array) -> Array:
     return np.asarray(np.exp(np.maximum(log_chance, -100)))
 
 
-@dataclass(frozen=True)
 class _Sum:
     """A sum over the unfound groups of `values`, which one group takes with `chances`."""
 
-    unfound: Unfound
-    values: Array
-    chances: Array
+    def __init__(self, unfound: Unfound, values: Array, chances: Array) -> None:
+        self._unfound = unfound
+        self._rows, columns = np.nonzero(chances > _NEGLIGIBLE)
+        self._values, self._chances = values[self._rows, columns], chances[self._rows, columns]
+        self._cumulative = cache(self._tabulate)
 
     def plus(self, constant: int) -> Distribution:
-        weighted = self.values * self.chances
-        moments = self.unfound.sum_moments(weighted.sum(1), (weighted * self.values).sum(1))
+        mean, mean_square = (
+            np.bincount(self._rows, self._chances * self._values**power).astype(float)
+            for power in (1, 2)
+        )
+        moments = self._unfound.sum_moments(mean, mean_square)
         return Inverted(self.cdf, *moments, whole=True, offset=constant)
 
     def cdf(self, limit: float) -> float:
         whole = math.floor(limit)
-        steps = min(whole, _MOST_STEPS)
-        step = (whole + 0.5) / (steps + 0.5)
-        length = 2 ** math.ceil(math.log2(2 * steps + 4))
-        damping = _DAMPING ** (np.arange(steps + 1) / length)
-        one = np.fft.rfft(self._table(step, steps) * damping, length)
-        total = np.zeros_like(one)
-        for chance in self.unfound.joint.T[::-1]:  # Horner's rule, over the number of groups.
-            total *= one
-            total += chance[:, None]
-        table = np.fft.irfft(total.sum(0), length)[: steps + 1] / damping
-        return float(np.clip(table.sum(), 0, 1))
+        span = 2 ** max(whole.bit_length(), 5)
+        step = max(span // _MOST_STEPS, 1)
+        table = self._cumulative(float(step), span // step)
+        return float(np.interp((whole + 0.5) / step - 0.5, np.arange(len(table)), table))
 
-    def _table(self, step: float, steps: int) -> Array:
-        """One group's chances at 0 to `steps` steps. Sharing between two keeps a value's mean."""
-        position = np.minimum(self.values / step, steps + 1)
-        below = np.floor(position)
-        upper = self.chances * (position - below)
-        rows, width = len(position), steps + 3
-        index = (below.astype(int) + width * np.arange(rows)[:, None]).ravel()
-        table = np.bincount(index, (self.chances - upper).ravel(), rows * width)
-        table += np.bincount(index + 1, upper.ravel(), rows * width)
-        return table.reshape(rows, width)[:, : steps + 1].astype(float)
+    def _tabulate(self, step: float, steps: int) -> Array:
+        """The CDF at 0 to `steps` steps, through the sum's generating function."""
+        damping = _DAMPING ** (np.arange(steps + 1) / (4 * steps))
+        one = np.fft.rfft(self._one_group(step, steps) * damping, 4 * steps)
+        total = sum(map(_polynomial, self._unfound.joint, one))
+        chances = np.fft.irfft(total)[: steps + 1] / damping
+        return np.clip(np.maximum.accumulate(np.cumsum(chances)), 0, 1)
+
+    def _one_group(self, step: float, steps: int) -> Array:
+        """Its chances at each step. Sharing a value among three keeps the mean and variance."""
+        part, below = np.modf(np.minimum(self._values / step, steps + 1))
+        shares = (1 - part) * (2 - part) / 2, part * (2 - part), part * (part - 1) / 2
+        table = np.zeros((len(self._unfound.hazards), steps + 4))
+        index = below.astype(int) + self._rows * table.shape[1]
+        for shift, share in enumerate(shares):
+            table += np.bincount(index + shift, self._chances * share, table.size).reshape(
+                table.shape
+            )
+        return table[:, : steps + 1]
+
+
+def _polynomial(coefficients: Array, points: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    """Horner's rule on blocks of coefficients, which leaves most of the work to one product."""
+    degree = int(np.flatnonzero(np.r_[1, coefficients[1:]] > _NEGLIGIBLE)[-1])
+    size = math.isqrt(degree) + 1
+    blocks = np.zeros((size, size))
+    blocks.flat[: degree + 1] = coefficients[: degree + 1]
+    powers = np.ones((size + 1, len(points)), dtype=complex)
+    for power in range(size):
+        np.multiply(powers[power], points, out=powers[power + 1])
+    total = np.zeros_like(points)
+    for block in (blocks @ powers[:size].view(float)).view(complex)[::-1]:
+        total = total * powers[size] + block
+    return total

@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 
-from scipy.special import expit
+from scipy.special import betainc, expit
 
 from ..errors import UsageError
 from ..notice import Notice
@@ -15,6 +15,7 @@ from .paper_prior import LOGIT_LIMIT, Prior
 from .posterior import Posterior
 
 _FEW_DEFECTS = 5
+_SURPRISING = 1e-3
 _PRESSING = 0.01  # The probability that may lie at the edge of a prior.
 
 
@@ -61,15 +62,22 @@ class PaperModel(Posterior):
             "estimate keeps rising with it, the results cannot bound the number of defects.",
         )
 
+    def _chance_of_largest_share(self) -> float:
+        """Roughly, that any defect takes such a share of the hits, which is Beta for each."""
+        hits, shape = self.evidence.hits, min(self._prior.size_shape, 1)
+        return len(hits) * float(betainc((len(hits) - 1) * shape, shape, 1 - max(hits) / sum(hits)))
+
     def _prior_notice(self) -> Notice | None:
         if self.evidence.found < _FEW_DEFECTS:
             cause = f"With fewer than {_FEW_DEFECTS} defects found"
         elif self.r.cdf(float(expit(0.1 - LOGIT_LIMIT))) > _PRESSING:
             cause = "With r at the least value that its prior allows"
+        elif self._chance_of_largest_share() < _SURPRISING:
+            cause = "With one defect hit far more often than its prior on sizes expects"
         else:
             return None
         return Notice(
             "prior-decides",
-            f"{cause}, the paper's model answers mostly from its prior and can be far too "
+            f"{cause}, the paper's model is led by its prior and can be far too "
             "hopeful. Do not release on it: use the model 'robust'.",
         )

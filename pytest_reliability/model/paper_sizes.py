@@ -36,12 +36,13 @@ def size_nodes(low: Array | float, high: Array | float, count: int) -> tuple[Arr
     growth = np.log1p(excess / (0.1 * count)) / 0.75
     damping = np.exp(3 - 12 * along)
     spread = excess * np.exp(growth * (along - 1) - damping)
+    spread[..., 0] = 0  # A steep sum is all first term, which must not be off by a hair.
     return low + index + spread, 1 + spread * (growth + 12 * damping) / (count - 1)
 
 
 def largest_size(shape: float, decay: Array | float) -> Array:
     """Where a tail like size^shape * exp(-decay * size) has died out."""
-    return np.ceil((shape + 7 * math.sqrt(shape) + _NEGLIGIBLE) / np.asarray(decay))
+    return np.asarray(np.ceil((shape + 7 * math.sqrt(shape) + _NEGLIGIBLE) / decay))
 
 
 def log_size_weight(sizes: Array, shape: float, decay: Array | float) -> Array:

@@ -12,6 +12,7 @@ from .paper_prior import Prior
 from .tabulated import Array
 
 _NEGLIGIBLE = 1e-13
+_SETTLED = 1e-11
 _BATCH = 1_000_000
 _TINY = 1e-300
 
@@ -96,10 +97,19 @@ class Unfound:
     def size_within(self, limits: Array | float) -> float:
         """The probability that the total size is within a limit, or each hazard's own."""
         rows, counts = np.nonzero(self.joint[:, 1:] > _NEGLIGIBLE)
-        counts += 1
-        above = np.broadcast_to(limits, self.hazards.shape)[rows] + 1
-        within = betainc(self.prior.size_shape * counts, above, -np.expm1(-self.decay)[rows])
-        return min(float(self.joint[:, 0].sum() + self.joint[rows, counts] @ within), 1.0)
+        weights, shapes = self.joint[rows, counts + 1], self.prior.size_shape * (counts + 1)
+        limits, decay = np.broadcast_to(limits, self.hazards.shape)[rows], self.decay[rows]
+        stop = -np.expm1(-decay)
+        # Chernoff's bound settles most terms as 0 or 1, at a tenth of the cost of the CDF.
+        split = limits + 0.5
+        trials = shapes + split
+        log_tail = shapes * np.log(stop * trials / shapes) + split * (
+            np.log(trials / split) - decay
+        )
+        unsettled = np.log(weights) + log_tail > math.log(_SETTLED)
+        within = (stop * trials > shapes).astype(float)
+        within[unsettled] = betainc(shapes[unsettled], limits[unsettled] + 1, stop[unsettled])
+        return min(float(self.joint[:, 0].sum() + weights @ within), 1.0)
 
 
 class Outlook:

@@ -1,7 +1,7 @@
 """A synthetic campaign drawn from the paper's model, with the truth that real ones lack."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np

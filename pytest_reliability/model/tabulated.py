@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from .distribution import Distribution
 from .search import OUT_OF_REACH, least_inputs
@@ -80,7 +81,12 @@ class Inverted(Distribution):
     def _quantile(self, probability: float) -> float:
         if not self._mean:
             return float(self._offset)
+        mean, sd = self._mean / self._step, self.sd / self._step
+        guess = mean + sd * float(ndtri(probability))
         steps = least_inputs(
-            lambda steps: self._cdf(steps * self._step), probability, scale=self._mean / self._step
+            lambda steps: self._cdf(steps * self._step),
+            probability,
+            scale=mean,
+            likely=(guess - sd / 2, guess + sd / 2),
         )
         return self._offset + self._step * (OUT_OF_REACH if steps is None else steps)
