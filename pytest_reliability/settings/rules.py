@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
+from fnmatch import translate
 from functools import cached_property
 from typing import Any
 
@@ -51,13 +51,13 @@ class Rule:
         """Whether the failure meets this rule's `tests` and its `message`, where it has either."""
         if not self.tests and self.message is None:
             return False
-        if self.tests and not any(_matches(result.test, glob) for glob in self._globs):
+        if self.tests and not self._tests_pattern.match(result.test):
             return False
         message = result.failure.message if result.failure else ""
         return self.message is None or self.message.search(message) is not None
 
     @cached_property
-    def _globs(self) -> frozenset[str]:
+    def _tests_pattern(self) -> re.Pattern[str]:
         """The globs as written and, where one is a pytest node ID or path, as we name tests."""
         globs = set(self.tests)
         for glob in self.tests:
@@ -66,13 +66,9 @@ class Rule:
                 globs |= {f"{suite}::{name}", f"{suite}.{name}::*"}
             else:
                 globs |= {name, f"{name}::*", f"{name}.*", f"*::{glob}"}
-        return frozenset(globs)
-
-
-def _matches(test: str, glob: str) -> bool:
-    # Brackets hold a test's parameters far more often than a character class.
-    literal = glob.replace("[", "[[]")
-    return fnmatchcase(test, literal) or fnmatchcase(test, f"{literal}[[]*]")
+        globs |= {f"{glob}[*]" for glob in globs if not glob.endswith(("*", "]"))}
+        # Brackets hold a test's parameters far more often than a character class.
+        return re.compile("|".join(translate(glob.replace("[", "[[]")) for glob in globs))
 
 
 def parse_rules(tables: object, where: str) -> tuple[Rule, ...]:
