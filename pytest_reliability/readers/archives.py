@@ -21,7 +21,7 @@ from .source import Source, head_of
 
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 _GZIP_MAGIC = b"\x1f\x8b"
-_OFFICE_MEMBERS = {"[Content_Types].xml", "mimetype"}
+_OFFICE_MEMBERS = {"/[Content_Types].xml", "/mimetype"}
 _ENCRYPTED_FLAG = 1
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError)
 
@@ -82,14 +82,19 @@ class Unpacker:
         with reading(source.name):
             if source.suffix != ".zip" and not head_of(source, 4).startswith(ZIP_MAGIC):
                 return None
-            if depth >= limits.MAX_ARCHIVE_DEPTH:
-                cause = f"archives nest deeper than the limit of {limits.MAX_ARCHIVE_DEPTH}"
-                raise InputError(source.name, f"{cause}. Unpack the outer ones first.")
+        if depth >= limits.MAX_ARCHIVE_DEPTH:
+            cause = f"archives nest deeper than the limit of {limits.MAX_ARCHIVE_DEPTH}"
+            raise InputError(source.name, f"{cause}. Unpack the outer ones first.")
+        parts = self.parts(source)
+        is_document = any(part.name[len(source.name) :] in _OFFICE_MEMBERS for part in parts)
+        return None if is_document else parts
+
+    def parts(self, source: Source) -> list[Source]:
+        with reading(source.name):
             archive = self._open_zip(source)
         entries = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
         self._spend(sum(entry.file_size for entry in entries), len(entries))
-        members = [_member(source, archive, entry) for entry in entries]
-        return None if _OFFICE_MEMBERS.intersection(archive.namelist()) else members
+        return [_member(source, archive, entry) for entry in entries]
 
     def _open_zip(self, source: Source) -> zipfile.ZipFile:
         stream = self._stack.enter_context(source.open())

@@ -16,7 +16,7 @@ from .decoding import opening_text
 from .source import NotAReportError, Source
 from .wording import some_of
 
-_TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm"}
+TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm"}
 _UNREAD_SUFFIXES = {".trx", ".xls", ".ods", ".tar", ".tgz", ".7z", ".rar", ".bz2", ".xz", ".zst"}
 _JUNIT_OPENING = re.compile(r"(?:<\?xml[^>]*>\s*)?<testsuite")
 
@@ -64,7 +64,7 @@ class Findings:
         """Files that could be taken for results, unlike logs and pictures, but were not read."""
         tables = []
         for source in sources:
-            if source.suffix in _TABLE_SUFFIXES:
+            if source.suffix in TABLE_SUFFIXES:
                 tables.append(source)
             else:
                 self._try(source, built_in=_may_be_junit(source))

@@ -2,18 +2,16 @@
 
 import re
 from array import array
-from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
 from .. import properties
 from ..notice import Notice
-from ..results import Outcome
 from ..run import Problem, Run, RunBuilder
-from .junit_elements import Attributes, Case, Suite, properties_in
+from .junit_elements import Case, Columns, Suite, as_rows, properties_in
 from .junit_identity import Naming
-from .junit_meaning import FAILING_TAGS, STATUS_ATTRIBUTES, Interpreter, as_one_case, suite_error
+from .junit_meaning import FAILING_TAGS, Interpreter, as_one_case, suite_error
 from .junit_parser import JunitParser
 from .source import Source
 from .statuses import Statuses, how_to_map
@@ -21,7 +19,7 @@ from .wording import quoted
 
 
 def read_junit(source: Source) -> Run:
-    reading = _Reading(source, repeated=())
+    reading = _Reading(source, repeated=set())
     # pytest's retries show only as a repeated name, anywhere in the file. Keeping every name
     # would take more memory than all else, so the rare file that has retries is read again.
     if repeated := reading.repeated_in_pytest():
@@ -30,10 +28,15 @@ def read_junit(source: Source) -> Run:
     return reading.run()
 
 
+class _BulkRunBuilder(RunBuilder):
+    def add_passes(self, suites: list[str], names: list[str]) -> None:
+        self._roster.add_passes(suites, names)
+
+
 class _Reading:
-    def __init__(self, source: Source, repeated: Collection[int]) -> None:
+    def __init__(self, source: Source, repeated: set[int]) -> None:
         self._file = source.name
-        self._builder = RunBuilder()
+        self._builder = _BulkRunBuilder()
         self._interpreter = Interpreter(Statuses(source.options.outcomes))
         self._namings: dict[Suite, Naming] = {}
         self._pytest_hashes = array("q")
@@ -47,36 +50,38 @@ class _Reading:
         parser.parse()
         self._was_mended = parser.text.was_mended
 
-    def bare_cases(self, suite: Suite, cases: list[Attributes]) -> None:
-        naming = self._naming(suite)
-        add, hashes = self._builder.add_plain, self._pytest_hashes
-        for case in cases:
-            if self._repeated or not case.get("name") or not self._has_passed(case):
-                self.case(Case(case, suite))
-                continue
-            identity = naming.identity(case)
-            add(*identity)
-            if naming.is_pytest:
-                hashes.append(hash(identity))
+    def bare_cases(self, suite: Suite, cases: Columns) -> None:
+        are_named = all(cases.get("name", [""]))
+        if not (are_named and self._interpreter.have_passed(cases) and self._pass(suite, cases)):
+            for attributes in as_rows(cases):
+                self.case(Case(attributes, suite))
 
-    def _has_passed(self, case: Attributes) -> bool:
-        is_silent = STATUS_ATTRIBUTES.isdisjoint(case)
-        return is_silent or self._interpreter.stated_outcome(case) is Outcome.PASSED
+    def _pass(self, suite: Suite, cases: Columns) -> bool:
+        """Record them as passes, unless one of them was retried."""
+        naming = self._naming(suite)
+        suites, names = naming.identities(cases)
+        if naming.is_pytest:
+            hashes = list(map(hash, zip(suites, names, strict=True)))
+            if self._repeated and not self._repeated.isdisjoint(hashes):
+                return False
+            self._pytest_hashes.fromlist(hashes)
+        self._builder.add_passes(suites, names)
+        return True
 
     def case(self, case: Case) -> None:
         naming = self._naming(case.suite)
         self._shows_failure = self._shows_failure or bool(case.tagged(*FAILING_TAGS))
+        identity = naming.identity(case)
         if naming.is_pytest and case.name:
-            identity = naming.identity(case.attributes)
             if hash(identity) in self._repeated:
                 self._attempts.setdefault(case.suite, {}).setdefault(identity, []).append(case)
                 return
             self._pytest_hashes.append(hash(identity))
-        self._record(case)
+        self._record(case, identity, naming)
 
     def suite(self, suite: Suite) -> None:
-        for attempts in self._attempts.pop(suite, {}).values():
-            self._record(as_one_case(attempts))
+        for identity, attempts in self._attempts.pop(suite, {}).items():
+            self._record(as_one_case(attempts), identity, self._naming(suite))
         self._namings.pop(suite, None)
         for detail in suite.details:
             if detail.tag in {"failure", "error"}:
@@ -111,8 +116,8 @@ class _Reading:
             self._has_other_runners |= not self._namings[suite].is_pytest
         return self._namings[suite]
 
-    def _record(self, case: Case) -> None:
-        meaning = self._interpreter.meaning(case, self._naming(case.suite))
+    def _record(self, case: Case, identity: tuple[str, str], naming: Naming) -> None:
+        meaning = self._interpreter.meaning(case, *identity, is_pytest=naming.is_pytest)
         if isinstance(meaning, Problem):
             self._builder.problems.append(meaning)
         else:
@@ -125,7 +130,7 @@ class _Reading:
 
     def _incompleteness(self) -> tuple[Problem, ...]:
         reasons = sorted(self._run_properties.get(properties.RUN_INCOMPLETE, ()))
-        return tuple(Problem("incomplete run", reason) for reason in reasons)
+        return tuple(Problem("", reason) for reason in reasons)
 
     def _unlisted_failures(self, run: Run) -> tuple[Problem, ...]:
         """Headers miscount, but RSpec and gotestsum record some errors nowhere else."""

@@ -1,8 +1,14 @@
 """The elements of a JUnit file that matter, as plain values."""
 
 from dataclasses import dataclass, field
+from itertools import chain
+
+STATUS_ATTRIBUTES = frozenset({"status", "result", "ignored", "incomplete"})
+_TELLING_ATTRIBUTES = STATUS_ATTRIBUTES | {"classname", "id", "file", "line"}
 
 Attributes = dict[str, str]
+Columns = dict[str, list[str]]
+"""The attributes of several cases: for each name, a value for each case, empty if it has none."""
 
 
 @dataclass(slots=True)
@@ -55,6 +61,15 @@ class Case:
     def tagged(self, *tags: str) -> list[Detail]:
         """Its details with these tags, in the order of the tags."""
         return [detail for tag in tags for detail in self.details if detail.tag == tag]
+
+
+def as_columns(cases: list[Attributes]) -> Columns:
+    keys = _TELLING_ATTRIBUTES.intersection(chain.from_iterable(cases)) | {"name"}
+    return {key: [case.get(key, "") for case in cases] for key in keys}
+
+
+def as_rows(columns: Columns) -> list[Attributes]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def properties_in(details: list[Detail]) -> list[tuple[str, str]]:

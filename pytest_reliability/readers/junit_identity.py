@@ -4,9 +4,10 @@ Where the two aims conflict the second wins, since a test that looks new adds fa
 """
 
 import re
+from functools import cache
 
 from ..properties import RUN_TOKEN
-from .junit_elements import Attributes, Suite, properties_in
+from .junit_elements import Case, Columns, Suite, properties_in
 
 _SCRIPT = re.compile(r"(?:[/\\].*|\.(?:spec|test|cy|e2e|setup))\.[cm]?[jt]sx?$|^\w+\.[cm]?[jt]sx?$")
 _PATH = re.compile(r"[/\\].*\.[a-z]{1,7}$")
@@ -16,7 +17,7 @@ _BROWSER = re.compile(rf"(?:(?:mobile|desktop|google|microsoft|ms).?)?(?:{_BROWS
 _BROWSER_VERSION = re.compile(rf"({_BROWSERS})[ ._][0-9]+(?:[._][0-9]+)+", re.I)
 _TIMESTAMP = re.compile(r"[-_ ]?\b20\d\d-?\d\d-?\d\d[T_ ]?\d\d[:-]?\d\d[:-]?\d\d(?:\.\d+)?Z?")
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
-_XDIST_GROUP = re.compile(r"(\w+(?:\[.*\])?)@[^\]]+", re.DOTALL)
+_XDIST_GROUP = re.compile(r"([\w.]+(?:\[.*\])?)@[^\]]+", re.DOTALL)
 _JAVA_OBJECT_HASH = re.compile(r"(?<=[\w;])@[0-9a-f]{6,8}(?![\w.])")
 _LONGEST_PATH = 1000
 
@@ -36,22 +37,36 @@ class Naming:
         self._file = next(filter(None, (each.attributes.get("file") for each in lineage[::-1])), "")
         self._project = _playwright_project(lineage[0], suite)
         self._titles_matter = _titles_matter(lineage[0], suite)
-        self._known: dict[tuple[str, str], str] = {}
+        self._may_be_node = "disabled" in suite.attributes
+        self._suite_names = cache(self._suite_name)
 
-    def identity(self, case: Attributes) -> tuple[str, str]:
-        """The case's `suite` and `name`."""
-        classname, name = case.get("classname", ""), case.get("name") or case.get("id", "")
+    def identities(self, cases: Columns) -> tuple[list[str], list[str]]:
+        """The `suite` of each case, and its `name`."""
+        names = cases["name"]
+        blank = [""] * len(names)
+        classnames = cases.get("classname", blank)
+        if "@" in "".join(names):
+            names = list(map(_without_group if self.is_pytest else _without_object_hash, names))
         if self.is_pytest:
-            return classname, _without_group(name) if "@" in name else name
-        if (self._titles_matter or " " in classname) and name.endswith(classname):
-            classname = ""  # Jest and Mocha repeat the test's own title there.
-        key = classname, case.get("file", self._file)
-        if key not in self._known:
-            self._known[key] = self._suite_name(*key)
-        return self._known[key], _JAVA_OBJECT_HASH.sub("", name) if "@" in name else name
+            return classnames, names
+        if self._titles_matter or " " in "".join(classnames):
+            classnames = list(map(self._unless_title, classnames, cases["name"]))
+        return list(map(self._suite_names, classnames, cases.get("file", blank))), names
+
+    def identity(self, case: Case) -> tuple[str, str]:
+        file = case.attributes.get("file", "")
+        columns = {"name": [case.name], "classname": [case.classname], "file": [file]}
+        (suite,), (name,) = self.identities(columns)
+        return suite, name
+
+    def _unless_title(self, classname: str, name: str) -> str:
+        """Jest and Mocha give the test's own title as its class."""
+        is_title = (self._titles_matter or " " in classname) and name.endswith(classname)
+        return "" if is_title else classname
 
     def _suite_name(self, classname: str, file: str) -> str:
-        if classname == "test":  # What Node's runner calls every class.
+        file = file or self._file
+        if classname == "test" and self._may_be_node:  # Its runner calls every class that.
             classname = ""
         use_titles = self._titles_matter or not classname
         parts = [_stable(file)] if is_script(file) else []
@@ -79,8 +94,12 @@ def _playwright_project(root: Suite, suite: Suite) -> str:
 
 def _without_group(name: str) -> str:
     """Older xdist appends `@group`. An `@` among the parameters is part of the name."""
-    match = _XDIST_GROUP.fullmatch(name) if len(name) < _LONGEST_PATH else None
+    match = _XDIST_GROUP.fullmatch(name)
     return match[1] if match else name
+
+
+def _without_object_hash(name: str) -> str:
+    return _JAVA_OBJECT_HASH.sub("", name)
 
 
 def _stable(name: str) -> str:

@@ -7,12 +7,11 @@ from dataclasses import replace
 from ..properties import describe
 from ..results import Failure, Outcome, Result, full_name
 from ..run import Problem
-from .junit_elements import Attributes, Case, Detail, properties_in
-from .junit_identity import Naming, is_script
+from .junit_elements import STATUS_ATTRIBUTES, Attributes, Case, Columns, Detail, properties_in
+from .junit_identity import is_script
 from .limits import capped_failure
 from .statuses import Statuses
 
-STATUS_ATTRIBUTES = frozenset({"status", "result", "ignored", "incomplete"})
 FAILING_TAGS = ("failure", "error", "flakyFailure", "flakyError")
 
 _OUTCOME_OF_TAG = {
@@ -26,11 +25,11 @@ _PRECEDENCE = (Outcome.FAILED, Outcome.ERRORED, Outcome.SKIPPED, Outcome.FLAKY, 
 _ONLY_SAYS_IT_RAN = {"", "run", "completed", "executed"}
 
 _XPASS = ("[XPASS(strict)]", "xfail-marked test passes unexpectedly")
-_PYTEST_STAGE = re.compile(r'failed on (?:setup|teardown) with "(.*?)"?', re.DOTALL)
-_PYTEST_CUT_NOTE = re.compile(r"\n\[[^\n\[]*; full report in element text\]$")
+# unittest's, as pytest writes it. A test that fails with the same words also has a traceback.
+_UNEXPECTED_SUCCESS = ("Failed: Unexpected success", "Unexpected success")
 
 # Runners report what broke outside any test as a case that they make up.
-_MADE_UP_MESSAGES = {"collection failure", "internal error", "Build error", "Runtime error"}
+_MADE_UP_ERRORS = {("internal", "internal error"), ("Failure", "Runtime error")}  # pytest, Go
 _MADE_UP_CLASSES = {
     "Test suite failed to run",  # Jest
     "vitest unhandled errors",
@@ -40,7 +39,7 @@ _MADE_UP_CLASSES = {
 _MADE_UP_NAME = re.compile(
     r"""^(?:initializationError|executionError|classMethod)$  # JUnit and Gradle
       | ^@(?:Before|After)(?:Suite|Test|Groups|Class)\b  # TestNG
-      | ^TestMain$ | \[(?:build|setup)\ failed\]$  # Go
+      | ^TestMain$ | (?:^|\ )\[(?:build|setup)\ failed\]$  # Go
       | ^(?:setUp|tearDown)(?:Class|Module)\b  # unittest
       | "(?:before|after)\ (?:all|each)"\ hook  # Mocha
       | An\ uncaught\ error\ was\ detected\ outside\ of\ a\ test  # Cypress
@@ -56,32 +55,37 @@ class Interpreter:
         self._statuses = statuses
         self.unknown_statuses: dict[str, None] = {}
 
-    def stated_outcome(self, attributes: Attributes) -> Outcome:
+    def have_passed(self, cases: Columns) -> bool:
+        """Whether the attributes of all these cases say so, or say nothing."""
+        stated = [(key, word) for key in STATUS_ATTRIBUTES & set(cases) for word in set(cases[key])]
+        return all(self._stated_outcome({key: word}) is Outcome.PASSED for key, word in stated)
+
+    def _stated_outcome(self, attributes: Attributes) -> Outcome:
         """What a case's attributes say, whatever its children do."""
+        if STATUS_ATTRIBUTES.isdisjoint(attributes):
+            return Outcome.PASSED
         if "true" in (attributes.get("ignored"), attributes.get("incomplete")):
             return Outcome.SKIPPED
         status, result = attributes.get("status", ""), attributes.get("result", "")
-        if status in _ONLY_SAYS_IT_RAN and result in _ONLY_SAYS_IT_RAN:
-            return Outcome.PASSED
         return min(self._outcome_of(status), self._outcome_of(result), key=_PRECEDENCE.index)
 
-    def meaning(self, case: Case, naming: Naming) -> Result | Problem:
-        case = replace(case, details=[each for each in case.details if not _is_xpass(each)])
+    def meaning(self, case: Case, suite: str, name: str, *, is_pytest: bool) -> Result | Problem:
         outcome = self._outcome(case)
-        suite, name = naming.identity(case.attributes)
-        failure = _failure(case, naming) if outcome >= Outcome.FLAKY else None
-        if failure and outcome >= Outcome.ERRORED and _is_made_up(case):
-            title = full_name(suite, name) if name else suite
-            return Problem(title or "unnamed test", _explanation(failure), outcome)
+        failure = _failure(case, is_pytest) if outcome >= Outcome.FLAKY else None
+        if failure and outcome >= Outcome.ERRORED and _is_made_up(case, is_pytest):
+            return Problem(_title(suite, name), _explanation(failure), outcome)
         if not name and not case.classname:
-            return Problem("unnamed test", "a test case has no name: the run was interrupted")
+            return Problem(_title(suite, name), "a test case has no name: the run was interrupted")
         result = Result(suite, name, outcome, failure)
-        return describe(result, properties_in(case.details), _xfail_reason(case))
+        properties, xfail_reason = properties_in(case.details), _xfail_reason(case)
+        if properties or xfail_reason is not None:
+            return describe(result, properties, xfail_reason)
+        return result
 
     def _outcome(self, case: Case) -> Outcome:
-        said = [_OUTCOME_OF_TAG[each.tag] for each in case.details if each.tag in _OUTCOME_OF_TAG]
-        if not case.tagged("failure", "error"):
-            said.append(self.stated_outcome(case.attributes))
+        said = [_OUTCOME_OF_TAG[each.tag] for each in case.details if _is_verdict(each)]
+        if Outcome.FAILED not in said and Outcome.ERRORED not in said:
+            said.append(self._stated_outcome(case.attributes))
         return min(said, key=_PRECEDENCE.index)
 
     def _outcome_of(self, word: str) -> Outcome:
@@ -94,11 +98,10 @@ class Interpreter:
 def as_one_case(attempts: Sequence[Case]) -> Case:
     """pytest writes a case for each attempt, and one more for an error after a failure."""
     *earlier, last = attempts
-    failures = [each for case in earlier for each in case.tagged("failure", "error")]
-    failures = [each for each in failures if not _is_xpass(each)]
-    if any(not _is_xpass(each) for each in last.tagged("failure", "error")):
+    failures = [each for case in earlier for each in _verdicts(case, "failure", "error")]
+    if _verdicts(last, "failure", "error"):
         return replace(last, details=failures + last.details)
-    if last.tagged("skipped") or len(attempts) == 1:
+    if all(_verdicts(case, "skipped") for case in earlier) or _verdicts(last, "skipped"):
         return last
     retried = failures[0] if failures else Detail("", {})
     return replace(last, details=[replace(retried, tag="flakyFailure"), *last.details])
@@ -109,8 +112,21 @@ def suite_error(name: str, detail: Detail) -> Problem:
     return Problem(name, _explanation(failure))
 
 
-def _is_xpass(detail: Detail) -> bool:
-    return detail.message.startswith(_XPASS)
+def _is_verdict(detail: Detail) -> bool:
+    """An unexpected pass is written as a failure or a skip, but the test did pass."""
+    message = detail.message
+    is_xpass = message.startswith(_XPASS) or (message, detail.text) == _UNEXPECTED_SUCCESS
+    return detail.tag in _OUTCOME_OF_TAG and not is_xpass
+
+
+def _verdicts(case: Case, *tags: str) -> list[Detail]:
+    return list(filter(_is_verdict, case.tagged(*tags)))
+
+
+def _title(suite: str, name: str) -> str:
+    if name in suite:
+        return suite or "unnamed test"
+    return full_name(suite, name)
 
 
 def _xfail_reason(case: Case) -> str | None:
@@ -118,44 +134,29 @@ def _xfail_reason(case: Case) -> str | None:
     return next((s.message for s in skips if s.attributes.get("type") == "pytest.xfail"), None)
 
 
-def _failure(case: Case, naming: Naming) -> Failure:
+def _failure(case: Case, lines_from_zero: bool) -> Failure:
     """The first that says anything: WebdriverIO leaves `<failure/>` empty beside an `<error>`."""
-    details = case.tagged(*FAILING_TAGS) or [Detail("failure", {})]
+    details = _verdicts(case, *FAILING_TAGS) or [Detail("failure", {})]
     detail = next((each for each in details if each.message or each.text.strip()), details[0])
-    place = case.attributes if "file" in case.attributes else detail.attributes
+    place = case.attributes if case.attributes.get("file") else detail.attributes
     line = place.get("line", "")
-    number = int(line) + naming.is_pytest if re.fullmatch("[0-9]{1,9}", line) else 0
+    number = int(line) + lines_from_zero if re.fullmatch("[0-9]{1,9}", line) else 0
     kind, file = detail.attributes.get("type", ""), place.get("file", "")
-    return capped_failure(_own_message(detail), detail.text, kind, file, number or None)
+    is_placeholder = detail.message == "Failed" and detail.text.strip()  # All that Go's tools say.
+    message = "" if is_placeholder else detail.message
+    return capped_failure(message, detail.text, kind, file, number or None)
 
 
-def _own_message(detail: Detail) -> str:
-    """The failure's words, without the runner's."""
-    if detail.message == "Failed" and detail.text.strip():  # All that Go's tools ever say.
-        return ""
-    message = _PYTEST_CUT_NOTE.sub("", detail.message)
-    return match[1] if (match := _PYTEST_STAGE.fullmatch(message)) else message
-
-
-def _is_made_up(case: Case) -> bool:
+def _is_made_up(case: Case, is_pytest: bool) -> bool:
     name = case.name
-    is_whole_file = name == case.classname == case.suite.name and (
-        is_script(name) or _JAVA_CLASS.fullmatch(name)
-    )
-    return bool(
-        not name
-        or is_whole_file
-        or case.classname in _MADE_UP_CLASSES
-        or _MADE_UP_NAME.search(name)
-        or _has_made_up_message(case)
-    )
-
-
-def _has_made_up_message(case: Case) -> bool:
-    """A real test can fail with the same words, but it has a class and a name of its own."""
-    is_placeholder = not case.classname or case.name in {"internal", "Failure"}
-    messages = {each.message for each in case.tagged("error")}
-    return "collection failure" in messages or bool(is_placeholder and messages & _MADE_UP_MESSAGES)
+    for error in case.tagged("error"):
+        if error.message == "collection failure" or (name, error.message) in _MADE_UP_ERRORS:
+            return True
+    if is_pytest or not name:  # pytest's parameters can look like anything.
+        return not name
+    if name == case.classname == case.suite.name:  # Vitest's for a file, Surefire's for a class.
+        return is_script(name) or bool(_JAVA_CLASS.fullmatch(name))
+    return case.classname in _MADE_UP_CLASSES or bool(_MADE_UP_NAME.search(name))
 
 
 def _explanation(failure: Failure) -> str:

@@ -5,7 +5,8 @@ from xml.parsers import expat
 
 from ..errors import InputError
 from . import limits
-from .junit_elements import Attributes, Case, Detail, Suite
+from .junit_elements import Attributes, Case, Columns, Detail, Suite, as_columns
+from .junit_shortcut import Piece, columns_of, pieces
 from .source import NotAReportError, Source
 from .xml_text import XmlText
 
@@ -26,16 +27,12 @@ _CUT_SHORT = {
 class Listener(Protocol):
     """Told of each case and suite as it ends."""
 
-    def bare_cases(self, suite: Suite, cases: list[Attributes]) -> None:
+    def bare_cases(self, suite: Suite, cases: Columns) -> None:
         """Consecutive cases without details. They are most of a file, so they come in bulk."""
 
     def case(self, case: Case) -> None: ...
 
     def suite(self, suite: Suite) -> None: ...
-
-
-class _Ignored:
-    """Stands for an element of which nothing is kept, down to its last descendant."""
 
 
 class JunitParser:
@@ -46,12 +43,15 @@ class JunitParser:
         self._root = ""
         self._is_report = False
         self._suite = Suite({}, is_named_suite=False)
-        self._open: list[Suite | Case | Detail | _Ignored] = []
+        self._open: list[Suite | Case | Detail] = []
         """For each open element, what its content belongs to."""
         self._just_opened: Attributes | None = None
-        """A case that has shown no child yet. It goes on `_open` only if it does."""
+        """A case that has shown no child of interest yet. It goes on `_open` only if it does."""
+        self._ignored_depth = 0
         self._takes_cases = False
         self._bare: list[Attributes] = []
+        self._bytes_fed = 0
+        self._lines_bypassed = 0
         self._expat = self._new_expat()
 
     def parse(self) -> None:
@@ -67,6 +67,7 @@ class JunitParser:
     def _new_expat(self) -> expat.XMLParserType:
         parser = expat.ParserCreate("utf-8")
         parser.buffer_text = True
+        parser.buffer_size = limits.MAX_TEXT_LENGTH
         parser.specified_attributes = True
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
@@ -75,42 +76,66 @@ class JunitParser:
         return parser
 
     def _feed(self) -> None:
-        fed = 0
         for chunk in self.text:
-            self._expat.Parse(chunk)
+            for piece in pieces(chunk):
+                self._take(piece)
             self._flush()
-            fed += len(chunk)
             # The index is a C long, which wraps on Windows.
-            if chunk and (fed - self._expat.CurrentByteIndex) % 2**32 > limits.MAX_TAG_BYTES:
+            unparsed = (self._bytes_fed - self._expat.CurrentByteIndex) % 2**32
+            if self._bytes_fed > limits.MAX_TAG_BYTES and unparsed > limits.MAX_TAG_BYTES:
                 limit = limits.in_megabytes(limits.MAX_TAG_BYTES)
                 self._refuse(f"one tag is over the limit of {limit}. Shorten its attributes.")
-        if not fed:
+        if not self._bytes_fed:
             self._refuse("the file is empty. The job may have been killed; run it again.")
         self._expat.Parse(b"", True)
 
+    def _take(self, piece: Piece) -> None:
+        self._parse(piece.lead)
+        was_level, cases_before = self._has_caught_up(), len(self._bare)
+        self._parse(piece.first)
+        # In a comment, in CDATA or in captured output, expat will have found no case.
+        if was_level and len(self._bare) > cases_before and (columns := columns_of(piece)):
+            self._bare.pop()
+            self._flush()
+            self._listener.bare_cases(self._suite, columns)
+            self._lines_bypassed += piece.rest.count(b"\n")
+        else:
+            self._parse(piece.rest)
+
+    def _parse(self, data: bytes) -> None:
+        if data:
+            self._bytes_fed += len(data)
+            self._expat.Parse(data)
+
+    def _has_caught_up(self) -> bool:
+        """Newer versions of expat may put off parsing what they are fed."""
+        return self._expat.CurrentByteIndex == self._bytes_fed
+
     def _start(self, tag: str, attributes: Attributes) -> None:
-        if tag == "testcase" and self._just_opened is None and self._takes_cases:
+        if len(self._open) + self._ignored_depth >= limits.MAX_XML_DEPTH:
+            limit = limits.MAX_XML_DEPTH
+            self._refuse(f"elements nest deeper than the limit of {limit}. Flatten the suites.")
+        if ":" in tag:
+            tag = tag.rpartition(":")[2]
+        if self._ignored_depth or (tag in _IGNORED and self._open):
+            self._ignored_depth += 1
+        elif tag == "testcase" and self._just_opened is None and self._takes_cases:
             self._just_opened = attributes
-            return
+        else:
+            self._open.append(self._opened(tag, attributes))
+            self._listen_for(self._open[-1])
+
+    def _opened(self, tag: str, attributes: Attributes) -> Suite | Case | Detail:
         if self._just_opened is not None:
             self._open.append(Case(self._just_opened, self._suite))
             self._just_opened = None
-        if len(self._open) >= limits.MAX_XML_DEPTH:
-            limit = limits.MAX_XML_DEPTH
-            self._refuse(f"elements nest deeper than the limit of {limit}. Flatten the suites.")
-        self._open.append(self._opened(tag.rpartition(":")[2], attributes))
-        self._listen_for(self._open[-1])
-
-    def _opened(self, tag: str, attributes: Attributes) -> Suite | Case | Detail | _Ignored:
         if not self._open:
             self._note_root(tag)
         outer = self._open[-1] if self._open else None
-        if tag in _IGNORED or isinstance(outer, _Ignored):
-            return _Ignored()
         if isinstance(outer, Detail):
             return outer
+        self._is_report |= tag in {"testcase", "testsuite"}
         if tag == "testcase":
-            self._is_report = True
             return Case(attributes, self._suite)
         if tag == "testsuite" or outer is None:
             self._flush()
@@ -122,17 +147,19 @@ class JunitParser:
         return outer
 
     def _end(self, _tag: str) -> None:
-        if self._just_opened is not None:
+        if self._ignored_depth:
+            self._ignored_depth -= 1
+        elif self._just_opened is not None:
             self._bare.append(self._just_opened)
             self._just_opened = None
-            return
-        closed = self._open.pop()
-        outer = self._open[-1] if self._open else None
-        if closed is not outer:
-            self._close(closed)
-            self._listen_for(outer)
+        else:
+            self._close(self._open.pop())
 
-    def _close(self, closed: Suite | Case | Detail | _Ignored) -> None:
+    def _close(self, closed: Suite | Case | Detail) -> None:
+        outer = self._open[-1] if self._open else None
+        if closed is outer:  # A wrapper, such as <properties>.
+            return
+        self._listen_for(outer)
         if isinstance(closed, Case) and not closed.details:
             self._bare.append(closed.attributes)
         elif isinstance(closed, Case):
@@ -149,13 +176,13 @@ class JunitParser:
 
     def _text(self, text: str) -> None:
         detail = self._open[-1]
-        if isinstance(detail, Detail):
+        if isinstance(detail, Detail) and not self._ignored_depth:
             whole, keep = detail.text + text, limits.MAX_TEXT_LENGTH
             detail.text = whole if len(whole) <= 2 * keep else whole[:keep] + whole[-keep:]
 
     def _flush(self) -> None:
         if self._bare:
-            self._listener.bare_cases(self._suite, self._bare)
+            self._listener.bare_cases(self._suite, as_columns(self._bare))
             self._bare = []
 
     def _note_root(self, tag: str) -> None:
@@ -165,8 +192,7 @@ class JunitParser:
     def _cause_of(self, error: expat.ExpatError) -> str:
         if error.code in _CUT_SHORT:
             return "the XML is cut short. The job may have been killed; run it again."
-        reason = expat.ErrorString(error.code)
-        return f"invalid XML at column {error.offset + 1}: {reason}. Check what wrote the file."
+        return f"invalid XML: {expat.ErrorString(error.code)}. Check what wrote the file."
 
     def _refuse_entity(self, *_: object) -> NoReturn:
         self._refuse("declares an XML entity, which we never expand. Remove the DOCTYPE.")
@@ -174,7 +200,7 @@ class JunitParser:
     def _refuse(self, cause: str) -> NoReturn:
         if self._root and not self._is_report:
             self._refuse_as_other_format()
-        line = self._expat.CurrentLineNumber + self.text.lines_dropped
+        line = self._expat.CurrentLineNumber + self.text.lines_dropped + self._lines_bypassed
         raise InputError(self._file, cause, line=line)
 
     def _refuse_as_other_format(self) -> NoReturn:

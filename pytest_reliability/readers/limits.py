@@ -24,9 +24,13 @@ MAX_TEXT_LENGTH = 65_536
 _CUT = "\n[...]\n"
 # Colour codes: raw, as pytest escapes them for XML, and as our XML repair leaves them.
 _COLOUR = re.compile("(?:\x1b|#x1B|\N{SYMBOL FOR ESCAPE})\\[[0-9;]*m")
+_PYTEST_STAGE = re.compile(r'failed on (?:setup|teardown) with "(.*?)"?', re.DOTALL)
+_PYTEST_CUT_NOTE = re.compile(r"\n\[[^\n\[]*; full report in element text\]$")
 _PYTEST_ERROR_LINES = re.compile(r"^E {3,}(\S.*)(?:\nE\b.*)*", re.MULTILINE)
 _PYTHON_ERROR_LINE = re.compile(r"^ +File \".*\n(?: .*\n)*+(\S.*)", re.MULTILINE)
-_TELLING_LINE = re.compile(r"^[ \t]*+(?!=== [A-Z]+ |--- FAIL: )(\S.*)", re.MULTILINE)
+_TELLING_LINE = re.compile(
+    r"^[ \t]*+(?!=== [A-Z]+ |--- FAIL: |. Test suite failed to run)(\S.*)", re.MULTILINE
+)
 _LEADING_NAME = re.compile(r"([A-Za-z_][\w.$<>]*)(?: \[\w+\])?(?::\s|:?$)", re.MULTILINE)
 _EXCEPTION_NAME = re.compile(r".*(?:Error|Exception|Failure|Warning)|(?:[\w$<>]+\.)+_?[A-Z][\w$]*")
 
@@ -45,9 +49,15 @@ def capped_failure(
     """A failure within the limits and without colours, its message and type derived if missing."""
     text = _head_and_tail(_COLOUR.sub("", text), MAX_TEXT_LENGTH).strip("\r\n").rstrip()
     type = type.strip()[:MAX_TYPE_LENGTH]
-    message = _COLOUR.sub("", message).strip() or _message_in(text) or type
+    message = _own_words(message) or _message_in(text) or type
     message = _head_and_tail(message, MAX_MESSAGE_LENGTH)
     return Failure(message, text, type or _type_in(message, text), file[:MAX_MESSAGE_LENGTH], line)
+
+
+def _own_words(message: str) -> str:
+    """Without what pytest wraps around it in a JUnit file."""
+    message = _PYTEST_CUT_NOTE.sub("", _COLOUR.sub("", message))
+    return (match[1] if (match := _PYTEST_STAGE.fullmatch(message)) else message).strip()
 
 
 def _head_and_tail(text: str, limit: int) -> str:

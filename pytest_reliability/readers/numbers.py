@@ -1,13 +1,14 @@
 """Numbers as people write them, with either decimal mark and any grouping of thousands."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from ..errors import UsageError
 from .wording import quoted
 
-LARGEST = 1e15
-
+_LARGEST = 1e15
+_LONGEST = 100
 _SPACING = re.compile("[\\s'\N{RIGHT SINGLE QUOTATION MARK}]")
 _SPELLINGS = {
     decimal: re.compile(
@@ -35,7 +36,7 @@ class NumberReader:
         """Raises ValueError, with the cause and the cure, unless there is exactly one reading."""
         marks = {"."} if isinstance(cell, StoredNumber) else self._marks
         readings = [value for mark, value in _readings(cell).items() if mark in marks]
-        values = sorted({v for v in readings if v <= LARGEST and (v.is_integer() or not whole)})
+        values = sorted({v for v in readings if v <= _LARGEST and (v.is_integer() or not whole)})
         if not values:
             kind = "whole number" if whole else "number"
             raise ValueError(f"is not a {kind} from 0 to 10^15. Correct it.")
@@ -49,9 +50,9 @@ class NumberReader:
 
 def _readings(cell: str) -> dict[str, float]:
     """Its value under each decimal mark that makes it a number."""
-    cell = _SPACING.sub(" ", cell[:100]).strip()
+    cell = _SPACING.sub(" ", unicodedata.normalize("NFKC", cell)).strip()
     return {
         mark: float(re.sub(rf"[^\d{mark}eE+-]", "", cell).replace(",", "."))
         for mark, spelling in _SPELLINGS.items()
-        if spelling.fullmatch(cell)
+        if len(cell) <= _LONGEST and spelling.fullmatch(cell)
     }

@@ -1,15 +1,15 @@
 """The paths on a command line to one run for each phase."""
 
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError
 from ..run import Run
 from .archives import Unpacker, file_source, reading
-from .files import Findings, Report, read_source
+from .files import TABLE_SUFFIXES, Findings, Report, read_source
 from .options import ReadOptions
 from .phases import Phases
 from .source import Source, stem_of
@@ -58,15 +58,21 @@ class _PathReader:
     def _folder(self, folder: Path, stack: ExitStack) -> Findings | None:
         files = {os.path.realpath(path): path for path in files_under(folder)}
         new = [path for real, path in files.items() if real not in self._seen]
-        findings = Findings(self._sources(new, stack))
+        findings = Findings(stack.enter_context(closing(self._sources(new, stack))))
+        self._seen.update(files)
         # What was skipped is still read if it is named later.
-        self._seen.update(os.path.realpath(report.name) for report in findings.reports)
+        self._seen.difference_update(map(os.path.realpath, findings.skipped))
         return findings if findings.reports or len(new) == len(files) else None
 
-    def _sources(self, files: list[Path], stack: ExitStack) -> Iterator[Source]:
+    def _sources(self, files: list[Path], stack: ExitStack) -> Generator[Source, None, None]:
+        """Each archive closes before the next opens, unless it has a table: those are read last."""
         for path in files:
-            source = file_source(path, self._options)
-            yield from unpack_found(source, Unpacker(source, stack))
+            packed = file_source(path, self._options)
+            with ExitStack() as archives:
+                sources = list(unpack_found(packed, Unpacker(packed, archives)))
+                yield from sources
+                if any(source.suffix in TABLE_SUFFIXES for source in sources):
+                    stack.enter_context(archives.pop_all())
 
     def _is_new(self, path: Path) -> bool:
         real = os.path.realpath(path)

@@ -80,7 +80,19 @@ def _united(phase: _Phase) -> Run:
     else:
         united = replace(united, notices=united.notices + _empty_files(phase, united))
     name = phase.name or united.phase
-    return replace(united, phase=name, label="" if name else phase.label or _label(phase.files))
+    label = "" if name else phase.label or _label(phase.files)
+    return replace(united, phase=name, label=label, notices=_one_for_each_code(united.notices))
+
+
+def _one_for_each_code(notices: Sequence[Notice]) -> tuple[Notice, ...]:
+    """A runner with a quirk has it in each of its hundreds of files."""
+    messages: dict[str, list[str]] = {}
+    for notice in notices:
+        messages.setdefault(notice.code, []).append(notice.message)
+    return tuple(
+        Notice(code, f"{first} ({len(others):,} more like this.)" if others else first)
+        for code, (first, *others) in messages.items()
+    )
 
 
 def _label(files: list[str]) -> str:
@@ -115,17 +127,8 @@ def _summed(phase: _Phase) -> Totals:
 
 
 def _summed_hits(tables: Sequence[Totals]) -> tuple[Hits, ...]:
-    rows: dict[str, list[tuple[Hits, float]]] = {}
-    for table in tables:
-        for row in table.hits:
-            rows.setdefault(row.defect, []).append((row, table.inputs or 0))
-    return tuple(
-        Hits(defect, sum(row.hits for row, _ in each), _summed_exposure(each))
-        for defect, each in rows.items()
-    )
-
-
-def _summed_exposure(rows: Sequence[tuple[Hits, float]]) -> float | None:
-    if all(row.exposure is None for row, _ in rows):
-        return None
-    return sum(inputs if row.exposure is None else row.exposure for row, inputs in rows)
+    rows: dict[str, list[Hits]] = {}
+    for row in (row for table in tables for row in table.hits):
+        rows.setdefault(row.defect, []).append(row)
+    # An exposure is a running total already, so the latest stands.
+    return tuple(replace(each[-1], hits=sum(row.hits for row in each)) for each in rows.values())

@@ -1,13 +1,14 @@
 """The words that tables and XML attributes use for outcomes."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 
 from ..errors import UsageError
 from ..results import Outcome
 from .wording import quoted
 
-_WORDS = {
+WORDS = {
     Outcome.PASSED: "passed, pass, ok, success, successful, succeeded, xpass, xpassed",
     Outcome.FLAKY: "flaky",
     Outcome.FAILED: "failed, fail, failure, nok, not ok, ko",
@@ -23,10 +24,11 @@ _TARGETS = {each.name.lower(): each for each in Outcome if each is not Outcome.F
 
 
 def _plain(word: str) -> str:
-    return re.sub(r"[\s_/-]", "", word.casefold())
+    """A lone dash or dot stays itself, so that mapping it does not map the empty cell too."""
+    return re.sub(r"[\s_/.-]", "", unicodedata.normalize("NFKC", word).casefold()) or word
 
 
-_USUAL = {_plain(word): outcome for outcome, words in _WORDS.items() for word in words.split(",")}
+_USUAL = {_plain(word): outcome for outcome, words in WORDS.items() for word in words.split(",")}
 
 
 class Statuses:

@@ -12,7 +12,7 @@ from .sheets import Sheet
 from .source import Source
 from .wording import quoted
 
-_SUM_LABEL = re.compile(r"(?:grand |sub-?)?(?:totals?|sum|average)\W*", re.IGNORECASE)
+_SUM_LABEL = re.compile(r"(?:grand |sub-?)?(?:totals?|sum|average)(?::.*|\W*)", re.IGNORECASE)
 _FORMULA_ERROR = re.compile(r"#(?:REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#+)")
 
 _REMARKS = {
@@ -42,22 +42,25 @@ class Table:
             self.columns = header.columns(kind)
         except ValueError as error:
             raise self.error(line, str(error)) from error
-        self._used = sorted({at for columns in self.columns.values() for at in columns})
+        self._width = len(header.headings)
+        self._used = {at for columns in self.columns.values() for at in columns}
         self._remarks: dict[str, list[int]] = {}
         self._spellings: dict[str, str] = {}
 
     def __iter__(self) -> Iterator[Record]:
         phase = ""
-        headings = self._folded(list(self.header.headings))
         with closing(self.sheet.rows()) as rows:
             for line, cells in rows:
-                if line <= self.line or self._folded(cells) == headings:
+                if line <= self.line or self._repeats_header(cells):
                     continue
+                record = Record(line, phase, cells + [""] * (self._width - len(cells)))
                 if self._is_aside(cells):
                     self.remark("rows-ignored", line)
+                    # It may be a heading for the rows below.
+                    phase = self._named_phase(record) or phase
                     continue
-                record = Record(line, phase, self._checked(line, cells))
-                phase = record.phase = self._phase_of(record)
+                self._check(record)
+                phase = record.phase = self._named_phase(record) or self._phase_above(record)
                 yield record
 
     def cell(self, record: Record, role: str) -> str:
@@ -83,40 +86,39 @@ class Table:
         )
         return (*self.sheet.notices, *remarks)
 
-    def _folded(self, cells: list[str]) -> list[str]:
-        return [cells[at].casefold() for at in self._used[:2] if at < len(cells)]
+    def _repeats_header(self, cells: list[str]) -> bool:
+        """As where exports were joined."""
+        headings = self.header.headings
+        return all(
+            at < len(cells) and cells[at].lower() == headings[at].lower() for at in self._used
+        )
 
     def _is_aside(self, cells: list[str]) -> bool:
-        """A row of totals, or a note, which would otherwise pass for a phase or a test."""
+        """A row of totals or a note, which would otherwise pass for a phase or a test."""
         filled = [at for at, cell in enumerate(cells) if cell]
         first = cells[filled[0]]
-        if filled[0] in self.columns.get("test", ()):
-            others = [at for at in filled[1:] if not cells[at].replace("%", "").isdigit()]
-            return not others and (bool(_SUM_LABEL.fullmatch(first)) or first.startswith("# "))
-        is_note = len(filled) == 1 and filled[0] in (0, *self.columns.get("phase", ()))
-        has_test = any(at in filled for at in self.columns.get("test", ()))
-        is_sum = bool(_SUM_LABEL.fullmatch(first)) and not (has_test and self._has_words(cells))
-        is_unused = not any(at in filled for at in self._used)
-        return is_sum or is_unused or (is_note and not first[0].isdigit())
+        if _SUM_LABEL.fullmatch(first):
+            has_words = any(letter.isalpha() for at in filled[1:] for letter in cells[at])
+            return not (has_words and self.kind is Kind.RESULTS)
+        if filled == self.columns.get("phase"):
+            return not first[0].isdigit()
+        return (len(filled) == 1 and first.startswith("# ")) or self._used.isdisjoint(filled)
 
-    def _has_words(self, cells: list[str]) -> bool:
-        return sum(any(map(str.isalpha, cell)) for cell in cells) > 1
-
-    def _checked(self, line: int, cells: list[str]) -> list[str]:
-        width = len(self.header.headings)
-        if any(cells[width:]):
-            cause = f"has more cells than the header's {width}"
-            raise self.error(line, f"{cause}. Quote any cell that holds the separator.")
-        cells += [""] * (width - len(cells))
+    def _check(self, record: Record) -> None:
+        if any(record.cells[self._width :]):
+            cause = f"has more cells than the header's {self._width}"
+            raise self.error(record.line, f"{cause}. Quote any cell that holds the separator.")
         for at in self._used:
-            if cells[at].startswith("#") and _FORMULA_ERROR.fullmatch(cells[at]):
-                raise self.error(line, f"{quoted(cells[at])} is a spreadsheet's error. Correct it.")
-        return cells
+            if (cell := record.cells[at]).startswith("#") and _FORMULA_ERROR.fullmatch(cell):
+                raise self.error(record.line, f"{quoted(cell)} is a formula's error. Correct it.")
 
-    def _phase_of(self, record: Record) -> str:
-        """A phase keeps its first spelling. Merged cells leave it out of all rows but the first."""
-        if name := self.cell(record, "phase"):
-            return self._spellings.setdefault("".join(name.casefold().split()), name)
+    def _named_phase(self, record: Record) -> str:
+        """A phase keeps its first spelling, whatever the case and spacing of later ones."""
+        name = self.cell(record, "phase")
+        return self._spellings.setdefault("".join(name.casefold().split()), name)
+
+    def _phase_above(self, record: Record) -> str:
+        """Merged cells leave the phase out of all its rows but the first."""
         if "phase" in self.columns:
             if not record.phase:
                 raise self.error(record.line, f"{self.heading('phase')} is empty. Fill it in.")

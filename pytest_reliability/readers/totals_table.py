@@ -27,8 +27,8 @@ def read_counts(table: Table) -> dict[str, Run]:
             cause = f"phase {quoted(name)} has a row already. Keep one row for each phase."
             raise table.error(record.line, cause)
         inputs, found = figures.amount(record, "inputs"), figures.count(record, "new_defects")
-        if found and inputs == 0:
-            cause = "has defects but 0 inputs. For an inspection, leave the inputs empty."
+        if inputs is None or (found and not inputs):
+            cause = f"{table.heading('inputs')} does not say how much was tested. Fill it in."
             raise table.error(record.line, cause)
         runs[name] = Run(totals=Totals(inputs, new_defects=found))
     return runs

@@ -1,24 +1,27 @@
 """The sheets of an xlsx workbook."""
 
 import io
+import re
 import warnings
-import zipfile
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime, time
 from functools import partial
-from typing import IO, Any
+from typing import Any
 from xml.parsers import expat
 
 from ..errors import InputError, ReliabilityError
+from ..notice import Notice
 from ..progress import progress
-from . import limits
+from .archives import Unpacker
 from .numbers import StoredNumber
 from .sheets import Row, Sheet, tidy
-from .source import NotAReportError, Source
+from .source import NotAReportError, Source, head_of
 from .wording import quoted, some_of
 
 _ROWS_IN_EXCEL = 1 << 20
+# A formula without a stored value. One that gave empty text is marked `t="str"`.
+_BARE_FORMULA = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 @contextmanager
@@ -27,9 +30,9 @@ def workbook_sheets(source: Source) -> Iterator[list[Sheet]]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # About styles and other decoration.
         with _as_input_error(source.name):
-            book = _load(source)
-            chosen = _chosen(book.worksheets, source)
-        yield [Sheet(sheet.title, partial(_rows, source.name, sheet)) for sheet in chosen]
+            notices = _inspect(source)
+            chosen = _chosen(_load(source).worksheets, source)
+        yield [Sheet(sheet.title, partial(_rows, source.name, sheet), notices) for sheet in chosen]
 
 
 @contextmanager
@@ -51,25 +54,26 @@ def _load(source: Source) -> Any:
         raise InputError(source.name, cause) from error
     with source.open() as stream:
         content = io.BytesIO(stream.read())
-    _check_parts(source, zipfile.ZipFile(content))
     return openpyxl.load_workbook(content, read_only=True, data_only=True, keep_links=False)
 
 
-def _check_parts(source: Source, archive: zipfile.ZipFile) -> None:
-    if not any(name.startswith("xl/") for name in archive.namelist()):
-        raise NotAReportError(source.name, "is not an xlsx workbook. Save it as xlsx or CSV.")
-    allowance = limits.unpacking_allowance(source.size)
-    if sum(part.file_size for part in archive.infolist()) > allowance:
-        cause = f"unpacks to more than the limit of {limits.in_megabytes(allowance)}"
-        raise InputError(source.name, f"{cause}. Save it as CSV.")
-    for part in archive.infolist():
-        with archive.open(part) as stream:
-            if _declares_entities(stream):
-                cause = "declares an XML entity, which we never expand. Save it again from Excel."
-                raise InputError(source.name, cause)
+def _inspect(source: Source) -> tuple[Notice, ...]:
+    """Look for what openpyxl would let pass."""
+    with ExitStack() as stack:
+        parts = Unpacker(source, stack).parts(source)
+        if not any("/xl/" in part.name for part in parts):
+            raise NotAReportError(source.name, "is not an xlsx workbook. Save it as xlsx or CSV.")
+        if any(map(_declares_entities, parts)):
+            cause = "declares an XML entity, which we never expand. Save it again from Excel."
+            raise InputError(source.name, cause)
+        sheets = (head_of(part, part.size) for part in parts if "/xl/worksheets/" in part.name)
+        if not any(b"<f" in sheet and _BARE_FORMULA.search(sheet) for sheet in sheets):
+            return ()
+    message = f"{source.name} has formulas that were never calculated; they were read as empty."
+    return (Notice("formulas-uncalculated", f"{message} Open it in a spreadsheet and save it."),)
 
 
-def _declares_entities(part: IO[bytes]) -> bool:
+def _declares_entities(part: Source) -> bool:
     """openpyxl would expand them. They can only come before the first element."""
 
     def stop(answer: bool, *_: object) -> None:
@@ -79,8 +83,8 @@ def _declares_entities(part: IO[bytes]) -> bool:
     parser.EntityDeclHandler = partial(stop, True)
     parser.StartElementHandler = partial(stop, False)
     try:
-        with suppress(expat.ExpatError):  # Pictures and the like.
-            parser.ParseFile(part)
+        with part.open() as stream, suppress(expat.ExpatError):  # Pictures are not XML.
+            parser.ParseFile(stream)
     except StopIteration as stopped:
         return bool(stopped.value)
     return False
