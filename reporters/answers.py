@@ -1,10 +1,14 @@
 """The answers that every report leads with, as plain sentences."""
 
+from typing import Self
+
+from pytest_reliability.assessment.stopping import leading_inputs
 from pytest_reliability.assessment.values import Assessment
 from pytest_reliability.assessment.verdict import describe_threshold
 from pytest_reliability.wording import (
     NEGLIGIBLE,
     amount,
+    capitalised,
     counted,
     exact_percent,
     one_in,
@@ -13,6 +17,30 @@ from pytest_reliability.wording import (
 )
 
 HEADLINES = {"pass": "Ready", "fail": "Not ready", "insufficient": "Not enough evidence"}
+
+
+class Answer(str):
+    """A sentence, and the few words of it that a page sets in large type."""
+
+    gist: str
+
+    def __new__(cls, sentence: str, gist: str) -> Self:
+        answer = super().__new__(cls, sentence)
+        answer.gist = capitalised(gist)
+        return answer
+
+
+def questions(assessment: Assessment) -> dict[str, Answer]:
+    """What follows the verdict in a full report."""
+    on_risk = "How likely is a new input to hit an unknown defect?"
+    if assessment.counts_only:
+        on_risk = "How often do unknown defects cause failures?"
+    return {
+        on_risk: risk(assessment),
+        "How many defects probably remain?": remaining(assessment),
+        "How much more testing is enough?": more_testing(assessment),
+        "What changed since the last phase?": change(assessment),
+    }
 
 
 def why(assessment: Assessment) -> str:
@@ -27,7 +55,7 @@ def why(assessment: Assessment) -> str:
         "reliability": "testing has not yet reached the reliability target",
     }
     sentence = ", and ".join(reason for name, reason in reasons.items() if name in failed)
-    return f"{sentence[0].upper()}{sentence[1:]}."
+    return f"{capitalised(sentence)}."
 
 
 def evidence(assessment: Assessment) -> str:
@@ -40,61 +68,69 @@ def evidence(assessment: Assessment) -> str:
     return f"{tested} found {counted(assessment.defects_found, 'defect')}; {still_open} open."
 
 
-def risk(assessment: Assessment) -> str:
+def risk(assessment: Assessment) -> Answer:
     summary = assessment.estimates.risk
     if summary is None or not assessment.inputs:
-        return "Unknown: no input has been tested."
+        return Answer("Unknown: no input has been tested.", "unknown")
     if assessment.counts_only:
         low, middle, high = map(significant, (summary.low, summary.median, summary.high))
-        return (
-            f"Unknown defects cause about {middle} failures per unit of testing ({low} to {high})."
+        return Answer(
+            f"Unknown defects cause about {middle} failures per unit of testing ({low} to {high}).",
+            f"about {middle} per unit",
         )
-    lead = "The chance that a new input hits an unknown defect is"
     if assessment.risk_bound < NEGLIGIBLE:
-        return f"{lead} {one_in(0)}, if the model holds."
-    if assessment.stopping.best_case_leads or summary.median < NEGLIGIBLE:
-        sure = exact_percent(assessment.confidence)
-        return f"{lead} at most {one_in(assessment.risk_bound)}, with {sure} confidence."
-    return (
-        f"{lead} about {one_in(summary.median)} ({one_in(summary.low)} to {one_in(summary.high)})."
-    )
+        gist, doubt = one_in(0), ", if the model holds"
+    elif assessment.stopping.best_case_leads or summary.median < NEGLIGIBLE:
+        gist = f"at most {one_in(assessment.risk_bound)}"
+        doubt = f", with {exact_percent(assessment.confidence)} confidence"
+    else:
+        gist = f"about {one_in(summary.median)}"
+        doubt = f" ({one_in(summary.low)} to {one_in(summary.high)})"
+    return Answer(f"The chance that a new input hits an unknown defect is {gist}{doubt}.", gist)
 
 
-def remaining(assessment: Assessment) -> str:
+def remaining(assessment: Assessment) -> Answer:
     summary = assessment.estimates.remaining_defects
     if summary is None:
-        return "Not known: too few defects have been found to estimate the rest."
-    low, high = amount(summary.low), amount(summary.high)
+        sentence = "Not known: too few defects have been found to estimate the rest."
+        return Answer(sentence, "too early to say")
+    interval = f"({amount(summary.low)} to {amount(summary.high)})"
     if not summary.median:
-        return f"Probably no unknown defect remains ({low} to {high})."
+        return Answer(f"Probably no unknown defect remains {interval}.", "probably none")
     probably = counted(summary.median, "unknown defect remains", "unknown defects remain")
-    return f"About {probably} ({low} to {high})."
+    return Answer(f"About {probably} {interval}.", f"about {amount(summary.median)}")
 
 
 def reliability(assessment: Assessment) -> str:
     target = describe_threshold(assessment.threshold, is_rate=assessment.counts_only)
     sure, required = percent(assessment.reliability), exact_percent(assessment.confidence)
-    return f"{sure[0].upper()}{sure[1:]} sure that {target}; the target is {required}."
+    return f"{capitalised(sure)} sure that {target}; the target is {required}."
 
 
-def more_testing(assessment: Assessment) -> str:
-    stopping = assessment.stopping
-    if stopping.inputs == 0:
-        return "No more is needed to meet the reliability target."
+def more_testing(assessment: Assessment) -> Answer:
+    stopping, needed = assessment.stopping, leading_inputs(assessment.stopping)
+    if needed == 0:
+        return Answer("No more is needed to meet the reliability target.", "none")
+    if needed is None:
+        return Answer("The target is out of reach of any realistic testing.", "out of reach")
+    wanted = inputs(assessment, needed, "more ", "fresh ")
+    phases, phase = leading_stop(assessment)
+    when = _when(assessment, phases, phase)
+    gist = counted(phases or needed, f"more {'phase' if phases else unit(assessment)}")
     if stopping.best_case_leads:
-        if stopping.inputs_if_clean is None:
-            return "The target is out of reach of any realistic testing."
-        wanted = inputs(assessment, stopping.inputs_if_clean, "more ", "fresh ")
-        when = _when(assessment, stopping.phases_if_clean, stopping.phase_if_clean)
-        return f"{wanted}, if none fails{when}."
-    if stopping.inputs is None:
-        return "The target is out of reach of any realistic testing."
-    wanted = inputs(assessment, stopping.inputs, "more ", "fresh ")
-    sentence = f"{'Roughly' if stopping.rough else 'About'} {wanted}"
-    sentence += f"{_when(assessment, stopping.phases, stopping.phase)}."
+        return Answer(f"{wanted}, if none fails{when}.", gist)
+    sentence = f"{'Roughly' if stopping.rough else 'About'} {wanted}{when}."
     if stopping.inputs_if_clean is not None:
         sentence += f" At best, if none fails: {amount(stopping.inputs_if_clean)}."
-    return sentence
+    return Answer(sentence, gist)
+
+
+def leading_stop(assessment: Assessment) -> tuple[int | None, int | None]:
+    """How many more phases the report speaks of, and the number of the last."""
+    stopping = assessment.stopping
+    if stopping.best_case_leads:
+        return stopping.phases_if_clean, stopping.phase_if_clean
+    return stopping.phases, stopping.phase
 
 
 def _when(assessment: Assessment, phases: int | None, phase: int | None) -> str:
@@ -104,18 +140,31 @@ def _when(assessment: Assessment, phases: int | None, phase: int | None) -> str:
     return f": stop after phase {phase:,} ({phases:,} more, of {each} each)"
 
 
-def change(assessment: Assessment) -> str:
+def change(assessment: Assessment) -> Answer:
     last = assessment.change
+    if last is None and assessment.phases:
+        return Answer("This is the first phase.", "nothing to compare")
     if last is None:
-        return "This is the first phase." if assessment.phases else "There is no phase yet."
+        return Answer("There is no phase yet.", "nothing yet")
     added = inputs(assessment, last.inputs, kind="fresh ")
-    sentence = f"The last phase added {added}, found {counted(last.new_defects, 'new defect')}"
-    sentence += f" and showed {len(last.fixed):,} fixed."
+    found = counted(last.new_defects, "new defect")
+    sentence = f"The last phase added {added}, found {found} and showed {len(last.fixed):,} fixed."
     if last.risk_bound_before is None:
-        return sentence
+        return Answer(sentence, found)
     before, now = (chance(assessment, b) for b in (last.risk_bound_before, assessment.risk_bound))
     moved = f"stayed at {now}" if before == now else f"went from {before} to {now}"
-    return f"{sentence} The bound on risk {moved}."
+    return Answer(f"{sentence} The bound on risk {moved}.", found)
+
+
+def next_phase(assessment: Assessment) -> str:
+    """Empty where recent phases added no inputs."""
+    found = assessment.forecast.new_defects
+    if found is None:
+        return ""
+    size = inputs(assessment, assessment.forecast.inputs, kind="fresh ")
+    likely = f"about {counted(found.median, 'new defect')}" if found.median else "no new defect"
+    interval = f"{amount(found.low)} to {amount(found.high)}"
+    return f"A next phase of {size} will probably find {likely} ({interval})."
 
 
 def cheapest(assessment: Assessment) -> str:
@@ -142,11 +191,6 @@ def chance(assessment: Assessment, value: float) -> str:
     return f"{significant(value)} per unit" if assessment.counts_only else one_in(value)
 
 
-def questions(assessment: Assessment) -> list[tuple[str, str]]:
-    """What follows the verdict in a full report."""
-    return [
-        ("How likely is a new input to hit an unknown defect?", risk(assessment)),
-        ("How many defects remain?", remaining(assessment)),
-        ("How much more testing?", more_testing(assessment)),
-        ("What changed since the last phase?", change(assessment)),
-    ]
+def unit(assessment: Assessment) -> str:
+    """The short word for an input."""
+    return "unit" if assessment.counts_only else "input"

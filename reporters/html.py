@@ -1,18 +1,114 @@
 """The HTML report: one file that makes no requests and reads fully without JavaScript."""
 
-from jinja2 import Environment, PackageLoader
+import base64
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from markupsafe import Markup
 
 from pytest_reliability.assessment.values import Assessment
+from pytest_reliability.wording import exact_percent, printable
 
-from . import answers
+from . import answers, defect_charts, history_tables, model_tables, planning_tables, summary
+from .plot import Chart
+from .reliability_chart import reliability_chart
+from .table import Table
+
+Line = Sequence[Chart | Table]
+"""Blocks that stand side by side where there is room."""
+
+MOST_ROWS = 5000
+
+_TEMPLATES = Path(__file__).parent.parent / "templates"
+
+
+@dataclass(frozen=True)
+class Section:
+    id: str
+    title: str
+    lines: Sequence[Line]
 
 
 def render(assessment: Assessment) -> str:
-    environment = Environment(
-        loader=PackageLoader("pytest_reliability.templates", ""), autoescape=True
-    )
-    return environment.get_template("report.html.j2").render(
+    return _template().render(
+        status=assessment.verdict.status,
         headline=answers.HEADLINES[assessment.verdict.status],
         why=answers.why(assessment),
+        evidence=answers.evidence(assessment) if assessment.phases else "",
+        reliability=answers.reliability(assessment),
+        sure=f"{assessment.reliability:.2%}",
+        target=exact_percent(assessment.confidence),
         questions=answers.questions(assessment),
+        advice=summary.advice(assessment),
+        rules=planning_tables.rules(assessment),
+        notices=summary.notices(assessment),
+        sections=_of_estimates(assessment) + _of_history(assessment),
+        method=model_tables.method(assessment),
     )
+
+
+def _of_estimates(a: Assessment) -> list[Section]:
+    if not a.inputs:
+        return []
+    planning: list[Line] = [
+        [reliability_chart(a)],
+        [planning_tables.plans(a), planning_tables.thresholds(a)],
+        [planning_tables.hotspots(a)],
+    ]
+    charts = [defect_charts.discovery_chart(a), defect_charts.remaining_chart(a)]
+    checks: list[Line] = [
+        [defect_charts.backtest_chart(a), defect_charts.hits_chart(a)],
+        [model_tables.sensitivity(a)],
+        *([table] for table in model_tables.convergence(a)),
+    ]
+    return [
+        Section("testing", "More testing", planning),
+        Section("remaining", "What remains", [charts, [model_tables.estimates(a)]]),
+        Section("checks", "Checks of the model", checks),
+    ]
+
+
+def _of_history(assessment: Assessment) -> list[Section]:
+    if not assessment.phases:
+        return []
+    findings = [history_tables.found(assessment), *history_tables.apart(assessment)]
+    phases = history_tables.phases(assessment)
+    return [
+        Section("defects", "What was found", [[table.shortened(MOST_ROWS)] for table in findings]),
+        Section("phases", "What was tested", [[phases.shortened(MOST_ROWS)]]),
+    ]
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        finalize=_visible,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        optimized=False,  # It takes longer than it saves.
+    )
+    style, script = (_TEMPLATES.joinpath(f"report.{e}").read_text("utf-8") for e in ("css", "js"))
+    policy = (
+        f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; "
+        "img-src data:; base-uri 'none'; form-action 'none'"
+    )
+    ours = {"style": Markup(style), "script": Markup(script), "policy": Markup(policy)}
+    environment.globals.update(ours, terms=summary.TERMS, intervals=summary.INTERVALS)
+    return environment.get_template("report.html.j2")
+
+
+def _visible(value: object) -> object:
+    """Escaping alone would let control characters hide or reorder the text around them."""
+    return printable(value) if type(value) is str else value
+
+
+def _digest(source: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"

@@ -1,18 +1,90 @@
 """The Markdown report, written for GitHub: the most important comes first."""
 
+from collections.abc import Iterator, Sequence
+from urllib.parse import quote
+
 from pytest_reliability.assessment.values import Assessment
 
-from . import answers
+from . import answers, history_tables, model_tables, planning_tables, summary
 from .markdown_text import escape
+from .table import Cell, Table
+
+MOST_ROWS = 15
+
+_GENERATOR = "<!-- generator: pytest-reliability -->"
+_SIGNS = {
+    "pass": "\N{WHITE HEAVY CHECK MARK}",
+    "fail": "\N{CROSS MARK}",
+    "insufficient": "\N{WARNING SIGN}\N{VARIATION SELECTOR-16}",
+}
 
 
 def render(assessment: Assessment) -> str:
-    lines = [
-        "<!-- generator: pytest-reliability -->",
-        f"## Reliability: {answers.HEADLINES[assessment.verdict.status]}",
-        "",
-        escape(answers.why(assessment)),
-        "",
-        *(f"- **{ask}** {escape(answer)}" for ask, answer in answers.questions(assessment)),
-    ]
-    return "\n".join(lines) + "\n"
+    blocks = [*_lead(assessment), *(_folded(t) for t in _further(assessment) if t.rows)]
+    return f"{_GENERATOR}\n" + "\n\n".join(blocks) + "\n"
+
+
+def _lead(assessment: Assessment) -> Iterator[str]:
+    status = assessment.verdict.status
+    yield f"## {_SIGNS[status]} Reliability: {answers.HEADLINES[status]}"
+    evidence = answers.evidence(assessment) if assessment.phases else ""
+    yield f"**{escape(answers.why(assessment))}** {escape(evidence)}".strip()
+    yield _list([f"**{q}** {escape(a)}" for q, a in answers.questions(assessment).items()])
+    yield f"<sub>{summary.INTERVALS}</sub>"
+    if advice := summary.advice(assessment):
+        yield from ("### What would make it pass", _list([escape(step) for step in advice]))
+    yield _shown(planning_tables.rules(assessment))
+    if notices := summary.notices(assessment):
+        yield from (
+            "### Notices",
+            _list([f"{escape(n.message)} ({escape(n.code)})" for n in notices]),
+        )
+    if still_open := assessment.open_defects:
+        yield _shown(history_tables.defects(assessment, "Open defects", "", still_open))
+
+
+def _further(assessment: Assessment) -> Iterator[Table]:
+    yield from history_tables.apart(assessment)
+    if assessment.inputs:
+        yield planning_tables.plans(assessment)
+        yield planning_tables.hotspots(assessment)
+        yield planning_tables.thresholds(assessment)
+        yield model_tables.sensitivity(assessment)
+        yield model_tables.backtest(assessment)
+        yield model_tables.estimates(assessment)
+        yield from model_tables.convergence(assessment)
+    yield history_tables.phases(assessment)
+    closed = (
+        d for d in assessment.defects if d.status != "open" and not history_tables.is_apart(d)
+    )
+    yield history_tables.defects(assessment, "Fixed defects", "", closed)
+
+
+def _list(items: Sequence[str]) -> str:
+    return "\n".join(f"- {item}" for item in items)
+
+
+def _shown(table: Table) -> str:
+    return f"### {table.heading}\n\n{_body(table)}"
+
+
+def _folded(table: Table) -> str:
+    return f"<details>\n<summary>{table.heading}</summary>\n\n{_body(table)}\n\n</details>"
+
+
+def _body(table: Table) -> str:
+    table = table if not table.is_listing else table.shortened(MOST_ROWS)
+    aligns = [":--" if at < table.text_columns else "--:" for at in range(len(table.columns))]
+    lines = [table.columns, aligns, *([_cell(cell) for cell in row] for row in table.rows)]
+    grid = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    rest = f"And {table.left_out:,} more, in the HTML and JSON reports." if table.left_out else ""
+    return "\n\n".join(filter(None, [escape(table.intro), grid, rest]))
+
+
+def _cell(cell: Cell) -> str:
+    text = escape(cell.text)
+    if cell.url:
+        text = f"[{text}]({quote(cell.url, safe=':/?#@!&+,;=%').replace('&', '&amp;')})"
+    if cell.tone in ("bad", "chosen"):
+        text = f"**{text}**"
+    return f"{text}<br><sub>{escape(cell.aside)}</sub>" if cell.aside else text

@@ -1,0 +1,148 @@
+"""Charts of defects: those found and forecast, those that remain, and the model's two checks."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+
+from pytest_reliability.assessment.display import Bin, HitsBin
+from pytest_reliability.assessment.values import Assessment
+from pytest_reliability.wording import counted, percent
+
+from . import answers, model_tables
+from .history_tables import phase_numbers
+from .plot import Chart, Key, Plot, Scale, labelled, short, whole_ticks
+from .table import Table, estimate, row
+
+_MOST_DOTS = 16
+_MOST_LABELS = 5
+
+
+def discovery_chart(assessment: Assessment) -> Chart:
+    totals = list(enumerate(accumulate((p.new_defects for p in assessment.phases), initial=0)))
+    (now, found), forecast = totals[-1], assessment.charts.discovery
+    table = _discovery_figures(assessment, totals[1:])
+    if not (found or forecast):
+        return Chart(Table(table.title, "No defect has been found."))
+    end = now + (forecast[-1][0] if forecast else 0)
+    most = found + (forecast[-1][1].high if forecast else 0)
+    plot = Plot.of_counts(Scale((0, end)), most, "Defects in all")
+    plot.x_axis("Phase", labelled(whole_ticks(1, end, 5)))
+    legend = [Key("line", "past", "Found")]
+    if forecast:
+        lows = [(now + more, found + new.low) for more, new in forecast]
+        highs = [(now + more, found + new.high) for more, new in forecast]
+        plot.area([totals[-1], *highs, *reversed(lows)], "band")
+        plot.curve([totals[-1], *((now + k, found + new.median) for k, new in forecast)], "usual")
+        legend += [Key("line", "usual", "Forecast"), Key("area", "band", "95% interval")]
+    plot.curve(totals, "past")
+    for point in totals[1:] if end <= _MOST_DOTS else totals[-1:]:
+        plot.dot(point, "past")
+    return Chart(table, plot.marks, legend)
+
+
+def _discovery_figures(assessment: Assessment, totals: Sequence[tuple[int, int]]) -> Table:
+    now, found = totals[-1]
+    past = totals[:: -math.ceil(now / _MOST_DOTS)][::-1]
+    ahead = answers.next_phase(assessment) or "Without fresh inputs there is no forecast."
+    return Table(
+        "Defects found, and the forecast",
+        f"{counted(found, 'defect')} so far. {ahead}",
+        ["After phase", "Found", "Forecast of more"],
+        [row(phase, total, "") for phase, total in past]
+        + [row(now + more, "", estimate(new)) for more, new in assessment.charts.discovery],
+    )
+
+
+def remaining_chart(assessment: Assessment) -> Chart:
+    title, caption = "Defects that remain", str(answers.remaining(assessment))
+    bins, summary = assessment.charts.remaining, assessment.estimates.remaining_defects
+    if summary is None:
+        return Chart(Table(title, caption))
+    tallest = 100 * max(each.probability for each in bins)
+    plot = Plot(Scale((0, len(bins))), top=1.05 * tallest)
+    plot.y_axis("Probability", [(n, f"{n}%") for n in whole_ticks(1, min(tallest, 99), 5)])
+    for at, each in enumerate(bins):
+        is_inside = each.high >= summary.low and each.low <= summary.high
+        plot.box(
+            (at + 0.06, at + 0.94), (0, 100 * each.probability), "bar" if is_inside else "band"
+        )
+    is_widening = len({each.high - each.low for each in bins}) > 1
+    axis = "Unknown defects" + (" (bars widen to the right)" if is_widening else "")
+    plot.x_axis(axis, [(_place(bins, n), short(n)) for n in _round_counts(bins, is_widening)])
+    rows = [row(_span(each), percent(each.probability)) for each in bins]
+    caption += " The count is less certain than the risk, since the rarest defects barely show."
+    legend = [Key("area", "bar", "Within the 95% interval"), Key("area", "band", "Outside it")]
+    return Chart(Table(title, caption, ["Defects", "Probability"], rows), plot.marks, legend)
+
+
+def _round_counts(bins: Sequence[Bin], is_widening: bool) -> Sequence[int]:
+    low, high = bins[0].low, bins[-1].high
+    if not is_widening:
+        return whole_ticks(low, high, _MOST_LABELS)
+    factors = (1, 3) if high < 300 * (low + 1) else (1,)
+    counts = (factor * 10**power for power in range(len(str(high))) for factor in factors)
+    return [count for count in counts if low <= count <= high]
+
+
+def _place(bins: Sequence[Bin], count: int) -> float:
+    at = bisect_right(bins, count, key=lambda each: each.low) - 1
+    return at + (count - bins[at].low + 0.5) / (bins[at].high - bins[at].low + 1)
+
+
+def _span(each: Bin | HitsBin) -> str:
+    return f"{each.low:,}" if each.low == each.high else f"{each.low:,} to {each.high:,}"
+
+
+def hits_chart(assessment: Assessment) -> Chart:
+    title, bins = "Hits per defect", assessment.charts.hits
+    if not bins:
+        why = "A counts table gives no hits." if assessment.counts_only else "No defect to fit yet."
+        return Chart(Table(title, why))
+    most = max(max(each.seen, each.fitted) for each in bins)
+    plot = Plot.of_counts(_slots(len(bins)), most, "Defects")
+    for at, each in enumerate(bins):
+        plot.box((at - 0.35, at + 0.35), (0, each.seen), "bar")
+    plot.x_axis("Inputs that hit the defect", [(at, _hits(b)) for at, b in enumerate(bins)])
+    for at, each in enumerate(bins):
+        plot.dot((at, each.fitted), "past")
+    table = Table(
+        title,
+        "The model suits the evidence where each dot sits near the top of its bar. "
+        "Many defects with a single hit mean that many have none yet.",
+        ["Hits", "Seen", "Fitted"],
+        [row(_span(each), each.seen, f"{each.fitted:,.1f}") for each in bins],
+    )
+    return Chart(table, plot.marks, [Key("area", "bar", "Seen"), Key("dot", "past", "Fitted")])
+
+
+def _hits(each: HitsBin) -> str:
+    if each.low == each.high:
+        return str(each.low)
+    return f"{each.low}-{each.high}" if each.high < 100 else f"{each.low}+"
+
+
+def _slots(count: int) -> Scale:
+    """One for each of 0, 1, ..., with room at the sides so that a lone bar is not a wall."""
+    margin = 0.5 + max(0, 4 - count) / 2
+    return Scale((-margin, count - 1 + margin))
+
+
+def backtest_chart(assessment: Assessment) -> Chart:
+    table, phases = model_tables.backtest(assessment), assessment.backtest
+    if not phases:
+        return Chart(table)
+    most = max(max(each.found, each.forecast.high) for each in phases)
+    plot = Plot.of_counts(_slots(len(phases)), most, "New defects")
+    numbers = phase_numbers(assessment)
+    ticks = [(at, short(numbers[each.phase])) for at, each in enumerate(phases)]
+    plot.x_axis("Phase", ticks[:: -math.ceil(len(phases) / _MOST_LABELS)])
+    for at, each in enumerate(phases):
+        forecast, sides = each.forecast, (at - 0.25, at + 0.25)
+        plot.box(sides, (forecast.low, forecast.high), "band")
+        plot.curve([(side, forecast.median) for side in sides], "median")
+        plot.dot((at, each.found), "past" if each.inside else "missed")
+    legend = [Key("area", "band", "Forecast, 95% interval"), Key("dot", "past", "Found")]
+    if not all(each.inside for each in phases):
+        legend.append(Key("dot", "missed", "Found, outside it"))
+    return Chart(table, plot.marks, legend)

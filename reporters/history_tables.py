@@ -1,0 +1,181 @@
+"""Tables of what testing found: phases, defects, and what was set apart."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from pytest_reliability.assessment.values import Assessment, Defect, Phase
+from pytest_reliability.wording import amount, clipped, counted, listed, one_in
+
+from .table import Cell, Detail, Table, Tone, estimate, name, row
+
+MOST_DETAILED = 200
+
+_MOST_TESTS = 10
+_LONGEST_FACT, _LONGEST_TRACE = 600, 4000
+_STATUS_TONES: dict[str, Tone] = {
+    "open": "bad",
+    "accepted": "doubtful",
+    "assumed fixed": "",
+    "fixed": "good",
+}
+"""In the order of listing."""
+_STATUS_ORDER = {status: at for at, status in enumerate(_STATUS_TONES)}
+
+
+def phase_numbers(assessment: Assessment) -> dict[str, int]:
+    return {phase.name: number for number, phase in enumerate(assessment.phases, 1)}
+
+
+def phases(assessment: Assessment) -> Table:
+    numbered = list(enumerate(assessment.phases, 1))[::-1]
+    columns = ["No.", "Phase", "Units" if assessment.counts_only else "Fresh inputs", "New defects"]
+    rows = [row(number, _phase(p), p.inputs, _new_defects(p)) for number, p in numbered]
+    intro = "The latest first."
+    if any(any(_outcomes(phase)) for phase in assessment.phases):
+        intro += " Only fresh inputs are evidence: a repeated test has shown nothing new."
+        columns[3:3] = ["Repeated"]
+        columns += ["Passed", "Failed", "Errored", "Skipped", "Flaky"]
+        for cells, (_, phase) in zip(rows, numbered, strict=True):
+            cells[3:3] = row(phase.repeated)
+            cells += row(*_outcomes(phase))
+    return Table("Phases", intro, columns, rows, text_columns=2, is_listing=True)
+
+
+def _outcomes(phase: Phase) -> tuple[int, ...]:
+    return phase.passed, phase.failed, phase.errored, phase.skipped, phase.flaky
+
+
+def _phase(phase: Phase) -> Cell:
+    if problems := [problem for run in phase.runs for problem in run.problems]:
+        return Cell(name(phase.name), name(f"a run was incomplete: {listed(problems, 1)}"))
+    return Cell(name(phase.name), counted(len(phase.runs), "run") if phase.runs[1:] else "")
+
+
+def _new_defects(phase: Phase) -> Cell:
+    regressions = counted(phase.regressions, "regression") if phase.regressions else ""
+    return Cell(amount(phase.new_defects), regressions, order=phase.new_defects)
+
+
+def defects(assessment: Assessment, title: str, intro: str, chosen: Iterable[Defect]) -> Table:
+    """Open defects first, then the latest."""
+    numbers = phase_numbers(assessment)
+    ordered = sorted(
+        chosen, key=lambda d: (_STATUS_ORDER[d.status], -numbers.get(d.last_phase, 0), -d.hits)
+    )
+    note = (
+        f"Tests and failure text are given for the first {MOST_DETAILED}. "
+        "For any other, run: pytest-reliability defects ID"
+    )
+    return Table(
+        title,
+        intro,
+        ["Defect", "Status", "First seen", "Last seen", "Hits", "Chance of a hit", "Size"],
+        [_defect_row(d, numbers, is_detailed=at < MOST_DETAILED) for at, d in enumerate(ordered)],
+        text_columns=4,
+        is_listing=True,
+        note=note if ordered[MOST_DETAILED:] else "",
+    )
+
+
+def _defect_row(defect: Defect, numbers: Mapping[str, int], *, is_detailed: bool) -> list[Cell]:
+    detail = _detail(defect) if is_detailed else None
+    about = defect.title or listed(defect.tests, 1)
+    if defect.status == "accepted":
+        about = defect.status_reason
+    past = {"regression": defect.regression, "reopened": defect.reopened}
+    return row(
+        Cell(name(defect.id), name(about), url=defect.url, detail=detail),
+        Cell(
+            defect.status,
+            ", ".join(word for word, applies in past.items() if applies),
+            _STATUS_TONES[defect.status],
+            _STATUS_ORDER[defect.status],
+        ),
+        *(Cell(name(p), order=numbers.get(p, 0)) for p in (defect.first_phase, defect.last_phase)),
+        defect.hits,
+        estimate(defect.detection, one_in),
+        estimate(defect.size),
+    )
+
+
+def _detail(defect: Defect) -> Detail:
+    facts = [
+        (label, [clipped(line, _LONGEST_FACT) for line in lines])
+        for label, lines in _facts(defect)
+        if any(lines)
+    ]
+    trace = defect.example and (defect.example.text or defect.example.message)
+    return Detail(facts, clipped(trace or "", _LONGEST_TRACE).expandtabs(4).splitlines())
+
+
+def _facts(defect: Defect) -> Iterator[tuple[str, Sequence[str]]]:
+    if name(defect.id) != defect.id:
+        yield "ID", [defect.id]
+    yield "Status", [defect.status_reason]
+    yield "Grouping", [defect.grouping_reason]
+    if defect.exposure:
+        yield "Hits", [f"{defect.hits:,} in {counted(defect.exposure, 'input')}"]
+    rest = len(defect.tests) - _MOST_TESTS
+    yield "Tests", [*defect.tests[:_MOST_TESTS], *([f"and {rest:,} more"] if rest > 0 else [])]
+    if example := defect.example:
+        yield "Where", [f"{example.file}:{example.line}" if example.line else example.file]
+        if example.text and example.message not in example.text:
+            yield "Message", [example.message.partition("\n")[0]]
+
+
+def is_apart(defect: Defect) -> bool:
+    return defect.regression or defect.status == "accepted"
+
+
+def found(assessment: Assessment) -> Table:
+    """The defects that no table of `apart` holds."""
+    usual = [defect for defect in assessment.defects if not is_apart(defect)]
+    intro = "Open ones first. Beneath each estimate is its 95% interval."
+    if not usual:
+        intro = "None besides those below." if assessment.defects else "No defect has been found."
+    if not assessment.defects and assessment.defects_found:
+        intro = f"The table counts {counted(assessment.defects_found, 'defect')} but names none."
+    return defects(assessment, "Defects", intro, usual)
+
+
+def apart(assessment: Assessment) -> list[Table]:
+    """Only those tables that have rows."""
+    tables = (
+        defects(
+            assessment,
+            "Regressions",
+            "Their tests passed on an earlier revision. They block a release while they are open.",
+            (d for d in assessment.defects if d.regression and d.status != "accepted"),
+        ),
+        defects(
+            assessment,
+            "Accepted defects",
+            "Still there, but a rule lets them ship.",
+            (d for d in assessment.defects if d.status == "accepted"),
+        ),
+        _flaky(assessment),
+        _ignored(assessment),
+    )
+    return [table for table in tables if table.rows]
+
+
+def _flaky(assessment: Assessment) -> Table:
+    tests = sorted(assessment.flaky_tests, key=lambda each: -each.runs)
+    return Table(
+        "Flaky tests",
+        "They both failed and passed on the same code.",
+        ["Test", "Last seen", "Flaky runs"],
+        [row(each.test, each.last_phase, each.runs) for each in tests],
+        text_columns=2,
+        is_listing=True,
+    )
+
+
+def _ignored(assessment: Assessment) -> Table:
+    return Table(
+        "Ignored defects",
+        "A rule says that these failures are not the product's, so no estimate counts them.",
+        ["Defect", "Reason", "Tests"],
+        [row(each.id, each.reason, listed(each.tests, 2)) for each in assessment.ignored],
+        text_columns=3,
+        is_listing=True,
+    )

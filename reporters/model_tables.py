@@ -1,0 +1,111 @@
+"""Tables for checking the claim: the estimates, and how well they stand up."""
+
+from collections.abc import Callable
+from functools import partial
+
+from pytest_reliability.assessment.values import Assessment, Backtest, Variant
+from pytest_reliability.wording import amount, counted, exact_percent, significant
+
+from . import answers
+from .planning_tables import needed, reliability
+from .table import Cell, Table, estimate, row
+
+_MODELS = {"robust": "The robust model", "paper": "The paper's model"}
+_ENGINES = {"exact": "computed exactly", "mcmc": "sampled"}
+_REPEATS = {
+    "once": "a test counts once, however often it runs",
+    "count": "a test counts in each phase",
+}
+
+
+def method(assessment: Assessment) -> str:
+    model = f"{_MODELS[assessment.model]}, {_ENGINES[assessment.engine]}"
+    return f"{model}." if assessment.counts_only else f"{model}; {_REPEATS[assessment.repeats]}."
+
+
+def estimates(assessment: Assessment) -> Table:
+    known = assessment.estimates
+    risk: Callable[[float], str] = partial(answers.chance, assessment)
+    quantities = (
+        ("Risk", known.risk, risk),
+        ("Remaining defects", known.remaining_defects, amount),
+        ("Total defects, found or not", known.total_defects, amount),
+        ("Total groups of defects", known.total_groups, amount),
+        ("Remaining size", known.remaining_size, amount),
+        ("r, the chance of a hit for each unit of size", known.r, significant),
+        ("psi, the share of max_defects that exist", known.psi, significant),
+    )
+    return Table(
+        "Estimates",
+        method(assessment),
+        ["Quantity", "Median", "95% interval", "Mean"],
+        [
+            row(label, words(each.median), estimate(each, words).aside, words(each.mean))
+            for label, each, words in quantities
+            if each
+        ],
+    )
+
+
+def backtest(assessment: Assessment) -> Table:
+    title, rows = "Back-test", assessment.backtest
+    if not rows:
+        return Table(title, "It takes two phases with fresh inputs to check a forecast.")
+    held = sum(each.inside for each in rows)
+    return Table(
+        title,
+        f"{held} of {counted(len(rows), 'past forecast')} held. Each was made from earlier phases "
+        "alone, and about 1 in 20 should miss.",
+        ["Phase", "Result", "Forecast", "Found", "By old tests"],
+        [
+            row(
+                each.phase,
+                _held(each),
+                estimate(each.forecast),
+                each.found,
+                each.found_by_old_tests,
+            )
+            for each in rows
+        ],
+        text_columns=2,
+    )
+
+
+def _held(forecast: Backtest) -> Cell:
+    return Cell("held", tone="good") if forecast.inside else Cell("missed", tone="bad")
+
+
+def sensitivity(assessment: Assessment) -> Table:
+    bound = f"{exact_percent(assessment.confidence)} bound on risk"
+    intro = "The same figures under other assumptions. Trust the verdict as far as the rows agree."
+    if assessment.stopping.best_case_leads:
+        intro += " Unlike the best case, the last column allows for new failures."
+    return Table(
+        "Sensitivity",
+        intro,
+        ["Assumption", "Reliability", bound, "Remaining", f"More {answers.unit(assessment)}s"],
+        [_variant_row(assessment, variant) for variant in assessment.sensitivity],
+    )
+
+
+def _variant_row(assessment: Assessment, variant: Variant) -> list[Cell]:
+    if variant.reliability is None or variant.risk_bound is None:
+        return row(variant.name, *[estimate(None)] * 4)
+    return row(
+        Cell(variant.name, tone="chosen" if variant is assessment.sensitivity[0] else ""),
+        reliability(assessment, variant.reliability),
+        answers.chance(assessment, variant.risk_bound),
+        estimate(variant.remaining_defects),
+        needed(variant.inputs_needed),
+    )
+
+
+def convergence(assessment: Assessment) -> list[Table]:
+    """Empty unless the sampler ran."""
+    rows = [
+        row(each.parameter, f"{each.r_hat:.3f}", f"{each.effective_draws:,.0f}")
+        for each in assessment.convergence
+    ]
+    intro = "R-hat is near 1 when the chains agree. A notice appears when they do not."
+    columns = ["Parameter", "R-hat", "Effective draws"]
+    return [Table("Sampler convergence", intro, columns, rows)] if rows else []

@@ -1,0 +1,109 @@
+"""Tables for deciding: the gate's rules, when to stop and where to test."""
+
+from itertools import groupby
+
+from pytest_reliability.assessment.values import Assessment, Check, Plan
+from pytest_reliability.model.posterior import Threshold
+from pytest_reliability.wording import amount, capitalised, clipped, percent, significant
+
+from . import answers
+from .table import Cell, Table, name, row
+
+_LONGEST_FINDING = 300
+
+
+def rules(assessment: Assessment) -> Table:
+    return Table(
+        "The gate's rules",
+        "",
+        ["Rule", "Result", "Required", "Observed"],
+        [_rule_row(rule) for rule in assessment.verdict.rules],
+        text_columns=4,
+    )
+
+
+def _rule_row(rule: Check) -> list[Cell]:
+    result = Cell("met", tone="good") if rule.passed else Cell("not met", tone="bad")
+    required = rule.required
+    if required == "shown":
+        result, required = Cell("noted", tone="doubtful"), "does not block"
+    observed = Cell(clipped(rule.observed, _LONGEST_FINDING))
+    return row(capitalised(rule.name), result, required, observed)
+
+
+def plans(assessment: Assessment) -> Table:
+    unit = answers.unit(assessment)
+    sizes = dict.fromkeys(plan.phase_inputs for plan in assessment.plans)
+    by_threshold = (list(same) for _, same in groupby(assessment.plans, lambda p: p.threshold))
+    intro = f"The phase to stop after, by the threshold and the fresh {unit}s in each phase."
+    return Table(
+        "When to stop",
+        f"{intro}{_best_case(assessment)} {answers.cheapest(assessment)}".strip(),
+        [_limit(assessment), f"More {unit}s", *(f"{amount(size)} a phase" for size in sizes)],
+        [
+            row(
+                _threshold(assessment, same[0].threshold), needed(same[0].inputs), *map(_stop, same)
+            )
+            for same in by_threshold
+        ],
+    )
+
+
+def needed(inputs: int | None) -> str:
+    return "out of reach" if inputs is None else amount(inputs) if inputs else "none"
+
+
+def _stop(plan: Plan) -> Cell:
+    if plan.phases is None:
+        return Cell("never")
+    if not plan.phases:
+        return Cell("now", tone="good")
+    return Cell(f"phase {plan.phase:,}", f"{plan.phases:,} more")
+
+
+def thresholds(assessment: Assessment) -> Table:
+    table, unit = assessment.charts.thresholds, answers.unit(assessment)
+    return Table(
+        "Reliability after more testing",
+        f"How sure you can be of each threshold after more fresh {unit}s.{_best_case(assessment)}",
+        [_limit(assessment), *(f"+{amount(x)}" if x else "Now" for x in table.extra_inputs)],
+        [
+            row(_threshold(assessment, threshold), *(reliability(assessment, r) for r in figures))
+            for threshold, figures in table.rows
+        ],
+    )
+
+
+def reliability(assessment: Assessment, value: float) -> Cell:
+    is_met = value >= assessment.confidence
+    return Cell(percent(value), "met", "good") if is_met else Cell(percent(value))
+
+
+def _best_case(assessment: Assessment) -> str:
+    return " This is the best case: nothing fails." if assessment.stopping.best_case_leads else ""
+
+
+def _limit(assessment: Assessment) -> str:
+    return "Risk at most" if assessment.threshold.kind == "risk" else "Remaining size at most"
+
+
+def _threshold(assessment: Assessment, threshold: Threshold) -> Cell:
+    is_risk = threshold.kind == "risk"
+    text = answers.chance(assessment, threshold.value) if is_risk else amount(threshold.value)
+    return Cell(text, "yours", "chosen") if threshold == assessment.threshold else Cell(text)
+
+
+def hotspots(assessment: Assessment) -> Table:
+    title = "Where to test next"
+    if not assessment.hotspots:
+        return Table(title, "No test module or folder has found a rare defect in recent phases.")
+    return Table(
+        title,
+        "Test modules by their recent yield of rare defects, those hit once or twice. "
+        "Where such defects still turn up, more are hiding.",
+        ["Module or folder", "Rare defects", "Recent inputs", "Per 1,000 inputs"],
+        [
+            row(name(spot.area), spot.rare_defects, spot.inputs, significant(spot.per_thousand, 2))
+            for spot in assessment.hotspots
+        ],
+    )

@@ -1,0 +1,77 @@
+"""A table in words, which the HTML and the Markdown each lay out in their own way."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, Self
+
+from pytest_reliability.model.distribution import Summary
+from pytest_reliability.wording import amount, clipped
+
+Tone = Literal["", "good", "bad", "doubtful", "chosen"]
+
+_LONGEST_NAME = 160
+
+
+@dataclass(frozen=True)
+class Detail:
+    """What unfolds beneath a cell."""
+
+    facts: Sequence[tuple[str, Sequence[str]]]
+    lines: Sequence[str]
+    """Text whose layout matters, such as a trace."""
+
+
+class Cell(NamedTuple):
+    text: str
+    aside: str = ""
+    """In smaller type: an interval, a title."""
+    tone: Tone = ""
+    order: float | None = None
+    """What to sort by, where the text will not do."""
+    url: str | None = None
+    detail: Detail | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """Without rows, `intro` says why there are none."""
+
+    title: str
+    intro: str
+    columns: Sequence[str] = ()
+    rows: Sequence[Sequence[Cell]] = ()
+    text_columns: int = 1
+    """So many columns align left, and the figures after them right."""
+    is_listing: bool = False
+    """Whether the rows are the user's own things, to be counted, sorted and searched."""
+    note: str = ""
+    left_out: int = 0
+
+    @property
+    def heading(self) -> str:
+        count = len(self.rows) + self.left_out
+        return f"{self.title} ({count:,})" if self.is_listing and count else self.title
+
+    def shortened(self, most: int) -> Self:
+        return replace(self, rows=self.rows[:most], left_out=max(0, len(self.rows) - most))
+
+
+def row(*cells: Cell | str | float) -> list[Cell]:
+    return [_cell(each) for each in cells]
+
+
+def _cell(value: Cell | str | float) -> Cell:
+    if isinstance(value, Cell):
+        return value
+    return Cell(name(value)) if isinstance(value, str) else Cell(amount(value), order=value)
+
+
+def name(text: str) -> str:
+    return clipped(text, _LONGEST_NAME)
+
+
+def estimate(summary: Summary | None, words: Callable[[float], str] = amount) -> Cell:
+    if summary is None:
+        return Cell("not estimated", order=-1)
+    interval = f"{words(summary.low)} to {words(summary.high)}"
+    return Cell(words(summary.median), interval, order=summary.median)
