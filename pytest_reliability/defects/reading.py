@@ -7,7 +7,8 @@ from pytest_reliability.defects.source_paths import placed
 from pytest_reliability.defects.trace import Frame, Raised
 from pytest_reliability.results import Failure
 
-_COLOUR = re.compile(r"(?:\x1b|#x1B|\ufffd)\[[\d;]*+m")
+# XML cannot hold an escape character, so writers and readers put others in its place.
+_COLOURS = [re.compile(rf"{escape}\[[\d;]*+m") for escape in ("\x1b", "#x1B", "\ufffd")]
 _FIXTURE_ERROR = re.compile(r'failed on (?:setup|teardown) with "')
 _LOCATION = re.compile(r"(?<![^\s(])((?:[A-Za-z]:)?[^\s:(]++):(?:line )?(\d{1,9})\b:?")
 _SOURCE_FILE = re.compile(r"\.(?:c|cc|cpp|cs|exs?|go|h|hpp|php|py|rb|rs|swift|[cm]?[jt]sx?)$")
@@ -40,7 +41,9 @@ def _parse_script(text: str) -> list[Raised]:
 
 
 def _plain(text: str) -> str:
-    return _COLOUR.sub("", text).replace("\r\n", "\n")
+    for colour in _COLOURS:
+        text = colour.sub("", text)
+    return text.replace("\r\n", "\n")
 
 
 def _told(error: str, message: str) -> Raised:
