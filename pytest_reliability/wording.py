@@ -1,7 +1,7 @@
 """Figures in words, alike in every report. None is ever rounded to 0% or 100%."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 NEGLIGIBLE = 1e-12
@@ -41,6 +41,11 @@ def significant(value: float, digits: int = 3) -> str:
 def amount(value: float) -> str:
     """A count, or a span of time that may have a fraction."""
     return f"{value:,.0f}" if value >= 100 or float(value).is_integer() else significant(value)
+
+
+def span(low: float, high: float, words: Callable[[float], str] = amount) -> str:
+    start, end = words(low), words(high)
+    return start if start == end and start[0].isalpha() else f"{start} to {end}"
 
 
 def counted(number: float, singular: str, plural: str = "") -> str:

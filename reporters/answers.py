@@ -14,6 +14,7 @@ from pytest_reliability.wording import (
     one_in,
     percent,
     significant,
+    span,
 )
 
 HEADLINES = {"pass": "Ready", "fail": "Not ready", "insufficient": "Not enough evidence"}
@@ -54,8 +55,8 @@ def why(assessment: Assessment) -> str:
         "last run": "the last run is incomplete" if assessment.phases else "there is no run yet",
         "reliability": "testing has not yet reached the reliability target",
     }
-    sentence = ", and ".join(reason for name, reason in reasons.items() if name in failed)
-    return f"{capitalised(sentence)}."
+    *others, last = (reason for name, reason in reasons.items() if name in failed)
+    return capitalised(f"{', '.join(others)}, and {last}." if others else f"{last}.")
 
 
 def evidence(assessment: Assessment) -> str:
@@ -94,11 +95,11 @@ def remaining(assessment: Assessment) -> Answer:
     if summary is None:
         sentence = "Not known: too few defects have been found to estimate the rest."
         return Answer(sentence, "too early to say")
-    interval = f"({amount(summary.low)} to {amount(summary.high)})"
+    interval = span(summary.low, summary.high)
     if not summary.median:
-        return Answer(f"Probably no unknown defect remains {interval}.", "probably none")
+        return Answer(f"Probably no unknown defect remains ({interval}).", "probably none")
     probably = counted(summary.median, "unknown defect remains", "unknown defects remain")
-    return Answer(f"About {probably} {interval}.", f"about {amount(summary.median)}")
+    return Answer(f"About {probably} ({interval}).", interval)
 
 
 def reliability(assessment: Assessment) -> str:
@@ -116,13 +117,14 @@ def more_testing(assessment: Assessment) -> Answer:
     wanted = inputs(assessment, needed, "more ", "fresh ")
     phases, phase = leading_stop(assessment)
     when = _when(assessment, phases, phase)
-    gist = counted(phases or needed, f"more {'phase' if phases else unit(assessment)}")
+    extent = counted(phases or needed, "phase" if phases else unit(assessment))
     if stopping.best_case_leads:
-        return Answer(f"{wanted}, if none fails{when}.", gist)
-    sentence = f"{'Roughly' if stopping.rough else 'About'} {wanted}{when}."
+        return Answer(f"{wanted}, if none fails{when}.", f"at least {extent}")
+    about = "Roughly" if stopping.rough else "About"
+    sentence = f"{about} {wanted}{when}."
     if stopping.inputs_if_clean is not None:
         sentence += f" At best, if none fails: {amount(stopping.inputs_if_clean)}."
-    return Answer(sentence, gist)
+    return Answer(sentence, f"{about} {extent}")
 
 
 def leading_stop(assessment: Assessment) -> tuple[int | None, int | None]:
@@ -163,8 +165,7 @@ def next_phase(assessment: Assessment) -> str:
         return ""
     size = inputs(assessment, assessment.forecast.inputs, kind="fresh ")
     likely = f"about {counted(found.median, 'new defect')}" if found.median else "no new defect"
-    interval = f"{amount(found.low)} to {amount(found.high)}"
-    return f"A next phase of {size} will probably find {likely} ({interval})."
+    return f"A next phase of {size} will probably find {likely} ({span(found.low, found.high)})."
 
 
 def cheapest(assessment: Assessment) -> str:

@@ -1,13 +1,13 @@
 """Charts of defects: those found and forecast, those that remain, and the model's two checks."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
 from pytest_reliability.assessment.display import Bin, HitsBin
 from pytest_reliability.assessment.values import Assessment
-from pytest_reliability.wording import counted, percent
+from pytest_reliability.model.distribution import Summary
+from pytest_reliability.wording import counted, percent, span
 
 from . import answers, model_tables
 from .history_tables import phase_numbers
@@ -16,6 +16,8 @@ from .table import Table, estimate, row
 
 _MOST_DOTS = 16
 _MOST_LABELS = 5
+_FEWEST_SLOTS = 4
+"""So that a lone bar is not a wall."""
 
 
 def discovery_chart(assessment: Assessment) -> Chart:
@@ -59,39 +61,48 @@ def remaining_chart(assessment: Assessment) -> Chart:
     bins, summary = assessment.charts.remaining, assessment.estimates.remaining_defects
     if summary is None:
         return Chart(Table(title, caption))
-    tallest = 100 * max(each.probability for each in bins)
-    plot = Plot(Scale((0, len(bins))), top=1.05 * tallest)
-    plot.y_axis("Probability", [(n, f"{n}%") for n in whole_ticks(1, min(tallest, 99), 5)])
-    for at, each in enumerate(bins):
-        is_inside = each.high >= summary.low and each.low <= summary.high
-        plot.box(
-            (at + 0.06, at + 0.94), (0, 100 * each.probability), "bar" if is_inside else "band"
-        )
-    is_widening = len({each.high - each.low for each in bins}) > 1
-    axis = "Unknown defects" + (" (bars widen to the right)" if is_widening else "")
-    plot.x_axis(axis, [(_place(bins, n), short(n)) for n in _round_counts(bins, is_widening)])
+    is_skewed = len({each.high - each.low for each in bins}) > 1
+    plot = _skewed_plot(bins, summary) if is_skewed else _even_plot(bins, summary)
     rows = [row(_span(each), percent(each.probability)) for each in bins]
     caption += " The count is less certain than the risk, since the rarest defects barely show."
     legend = [Key("area", "bar", "Within the 95% interval"), Key("area", "band", "Outside it")]
     return Chart(Table(title, caption, ["Defects", "Probability"], rows), plot.marks, legend)
 
 
-def _round_counts(bins: Sequence[Bin], is_widening: bool) -> Sequence[int]:
+def _even_plot(bins: Sequence[Bin], summary: Summary) -> Plot:
     low, high = bins[0].low, bins[-1].high
-    if not is_widening:
-        return whole_ticks(low, high, _MOST_LABELS)
+    tallest = 100 * max(each.probability for each in bins)
+    room = 0.5 + max(0, low + _FEWEST_SLOTS - 1 - high)
+    plot = Plot(Scale((low - 0.5, high + room)), top=1.05 * tallest)
+    plot.y_axis("Probability", [(n, f"{n}%") for n in whole_ticks(1, min(tallest, 99), 5)])
+    for each in bins:
+        plot.bar((each.low - 0.5, each.high + 0.5), 100 * each.probability, _style(each, summary))
+    plot.x_axis("Unknown defects", labelled(whole_ticks(low, high + room, _MOST_LABELS)))
+    return plot
+
+
+def _skewed_plot(bins: Sequence[Bin], summary: Summary) -> Plot:
+    """On a log scale, where it is a bar's area that shows its probability."""
+    sides = [(math.log1p(each.low - 0.5), math.log1p(each.high + 0.5)) for each in bins]
+    heights = [each.probability / (b - a) for each, (a, b) in zip(bins, sides, strict=True)]
+    plot = Plot(Scale((sides[0][0], sides[-1][1])), top=1.05 * max(heights))
+    plot.y_axis("Relative probability", [])
+    for each, across, height in zip(bins, sides, heights, strict=True):
+        plot.bar(across, height, _style(each, summary))
+    low, high = bins[0].low, bins[-1].high
     factors = (1, 3) if high < 300 * (low + 1) else (1,)
     counts = (factor * 10**power for power in range(len(str(high))) for factor in factors)
-    return [count for count in counts if low <= count <= high]
+    ticks = [(math.log1p(count), short(count)) for count in counts if low <= count <= high]
+    plot.x_axis("Unknown defects (log scale)", ticks)
+    return plot
 
 
-def _place(bins: Sequence[Bin], count: int) -> float:
-    at = bisect_right(bins, count, key=lambda each: each.low) - 1
-    return at + (count - bins[at].low + 0.5) / (bins[at].high - bins[at].low + 1)
+def _style(each: Bin, summary: Summary) -> str:
+    return "bar" if each.high >= summary.low and each.low <= summary.high else "band"
 
 
-def _span(each: Bin | HitsBin) -> str:
-    return f"{each.low:,}" if each.low == each.high else f"{each.low:,} to {each.high:,}"
+def _span(each: Bin) -> str:
+    return f"{each.low:,}" if each.low == each.high else span(each.low, each.high)
 
 
 def hits_chart(assessment: Assessment) -> Chart:
@@ -99,11 +110,13 @@ def hits_chart(assessment: Assessment) -> Chart:
     if not bins:
         why = "A counts table gives no hits." if assessment.counts_only else "No defect to fit yet."
         return Chart(Table(title, why))
+    # The fit's last figure holds every count beyond those seen.
+    labels = [*(_hits(each) for each in bins[:-1]), f"{bins[-1].low}+"]
     most = max(max(each.seen, each.fitted) for each in bins)
     plot = Plot.of_counts(_slots(len(bins)), most, "Defects")
     for at, each in enumerate(bins):
-        plot.box((at - 0.35, at + 0.35), (0, each.seen), "bar")
-    plot.x_axis("Inputs that hit the defect", [(at, _hits(b)) for at, b in enumerate(bins)])
+        plot.bar((at - 0.4, at + 0.4), each.seen, "bar")
+    plot.x_axis("Inputs that hit the defect", enumerate(labels))
     for at, each in enumerate(bins):
         plot.dot((at, each.fitted), "past")
     table = Table(
@@ -111,20 +124,17 @@ def hits_chart(assessment: Assessment) -> Chart:
         "The model suits the evidence where each dot sits near the top of its bar. "
         "Many defects with a single hit mean that many have none yet.",
         ["Hits", "Seen", "Fitted"],
-        [row(_span(each), each.seen, f"{each.fitted:,.1f}") for each in bins],
+        [row(hits, b.seen, f"{b.fitted:,.1f}") for hits, b in zip(labels, bins, strict=True)],
     )
     return Chart(table, plot.marks, [Key("area", "bar", "Seen"), Key("dot", "past", "Fitted")])
 
 
 def _hits(each: HitsBin) -> str:
-    if each.low == each.high:
-        return str(each.low)
-    return f"{each.low}-{each.high}" if each.high < 100 else f"{each.low}+"
+    return str(each.low) if each.low == each.high else f"{each.low}-{each.high}"
 
 
 def _slots(count: int) -> Scale:
-    """One for each of 0, 1, ..., with room at the sides so that a lone bar is not a wall."""
-    margin = 0.5 + max(0, 4 - count) / 2
+    margin = 0.5 + max(0, _FEWEST_SLOTS - count) / 2
     return Scale((-margin, count - 1 + margin))
 
 

@@ -7,7 +7,7 @@ from pytest_reliability.wording import amount, clipped, counted, listed, one_in
 
 from .table import Cell, Detail, Table, Tone, estimate, name, row
 
-MOST_DETAILED = 200
+MOST_DETAILED = 300
 
 _MOST_TESTS = 10
 _LONGEST_FACT, _LONGEST_TRACE = 600, 4000

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -24,6 +25,7 @@ Line = Sequence[Chart | Table]
 MOST_ROWS = 5000
 
 _TEMPLATES = Path(__file__).parent.parent / "templates"
+_CHANCE = re.compile(r"\b1 in \d(?:[\d,.]*\d)?")
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,9 @@ def _of_estimates(a: Assessment) -> list[Section]:
         return []
     planning: list[Line] = [
         [reliability_chart(a)],
-        [planning_tables.plans(a), planning_tables.thresholds(a)],
-        [planning_tables.hotspots(a)],
+        [planning_tables.plans(a), planning_tables.hotspots(a)],
+        [planning_tables.thresholds(a)],
+        *([table] for table in planning_tables.cost(a)),
     ]
     charts = [defect_charts.discovery_chart(a), defect_charts.remaining_chart(a)]
     checks: list[Line] = [
@@ -101,13 +104,20 @@ def _template() -> Template:
         "img-src data:; base-uri 'none'; form-action 'none'"
     )
     ours = {"style": Markup(style), "script": Markup(script), "policy": Markup(policy)}
-    environment.globals.update(ours, terms=summary.TERMS, intervals=summary.INTERVALS)
+    environment.globals.update(ours, terms=summary.TERMS, small_print=summary.SMALL_PRINT)
+    environment.filters["unbroken"] = _unbroken
     return environment.get_template("report.html.j2")
 
 
 def _visible(value: object) -> object:
     """Escaping alone would let control characters hide or reorder the text around them."""
     return printable(value) if type(value) is str else value
+
+
+def _unbroken(sentence: str) -> Markup:
+    """A line that ends in the middle of "1 in 20" is easily misread."""
+    escaped = str(Markup.escape(sentence))
+    return Markup(_CHANCE.sub(r'<span class="unbroken">\g<0></span>', escaped))
 
 
 def _digest(source: str) -> str:

@@ -30,7 +30,9 @@ def _lead(assessment: Assessment) -> Iterator[str]:
     evidence = answers.evidence(assessment) if assessment.phases else ""
     yield f"**{escape(answers.why(assessment))}** {escape(evidence)}".strip()
     yield _list([f"**{q}** {escape(a)}" for q, a in answers.questions(assessment).items()])
-    yield f"<sub>{summary.INTERVALS}</sub>"
+    if outlook := f"{answers.next_phase(assessment)} {answers.cheapest(assessment)}".strip():
+        yield escape(outlook)
+    yield f"<sub>{summary.SMALL_PRINT}</sub>"
     if advice := summary.advice(assessment):
         yield from ("### What would make it pass", _list([escape(step) for step in advice]))
     yield _shown(planning_tables.rules(assessment))
@@ -87,4 +89,6 @@ def _cell(cell: Cell) -> str:
         text = f"[{text}]({quote(cell.url, safe=':/?#@!&+,;=%').replace('&', '&amp;')})"
     if cell.tone in ("bad", "chosen"):
         text = f"**{text}**"
+    if cell.tone == "good":
+        text = f"\N{CHECK MARK}&nbsp;{text}"
     return f"{text}<br><sub>{escape(cell.aside)}</sub>" if cell.aside else text

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from pytest_reliability.assessment.values import Assessment, Backtest, Variant
-from pytest_reliability.wording import amount, counted, exact_percent, significant
+from pytest_reliability.model.distribution import Summary
+from pytest_reliability.wording import amount, counted, exact_percent, significant, span
 
 from . import answers
 from .planning_tables import needed, reliability
@@ -25,14 +26,13 @@ def method(assessment: Assessment) -> str:
 
 def estimates(assessment: Assessment) -> Table:
     known = assessment.estimates
-    risk: Callable[[float], str] = partial(answers.chance, assessment)
-    quantities = (
-        ("Risk", known.risk, risk),
+    quantities: tuple[tuple[str, Summary | None, Callable[[float], str]], ...] = (
+        ("Risk", known.risk, partial(answers.chance, assessment)),
         ("Remaining defects", known.remaining_defects, amount),
         ("Total defects, found or not", known.total_defects, amount),
         ("Total groups of defects", known.total_groups, amount),
         ("Remaining size", known.remaining_size, amount),
-        ("r, the chance of a hit for each unit of size", known.r, significant),
+        ("r, the chance of a hit for each unit of size", known.r, "{:.2e}".format),
         ("psi, the share of max_defects that exist", known.psi, significant),
     )
     return Table(
@@ -40,7 +40,7 @@ def estimates(assessment: Assessment) -> Table:
         method(assessment),
         ["Quantity", "Median", "95% interval", "Mean"],
         [
-            row(label, words(each.median), estimate(each, words).aside, words(each.mean))
+            row(label, words(each.median), span(each.low, each.high, words), words(each.mean))
             for label, each, words in quantities
             if each
         ],

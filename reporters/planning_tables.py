@@ -7,7 +7,7 @@ from pytest_reliability.model.posterior import Threshold
 from pytest_reliability.wording import amount, capitalised, clipped, percent, significant
 
 from . import answers
-from .table import Cell, Table, name, row
+from .table import Cell, Table, row
 
 _LONGEST_FINDING = 300
 
@@ -36,9 +36,11 @@ def plans(assessment: Assessment) -> Table:
     sizes = dict.fromkeys(plan.phase_inputs for plan in assessment.plans)
     by_threshold = (list(same) for _, same in groupby(assessment.plans, lambda p: p.threshold))
     intro = f"The phase to stop after, by the threshold and the fresh {unit}s in each phase."
+    if not assessment.stopping.phase_inputs:
+        intro += " Recent phases added none, so these sizes are only examples."
     return Table(
         "When to stop",
-        f"{intro}{_best_case(assessment)} {answers.cheapest(assessment)}".strip(),
+        intro + _best_case(assessment),
         [_limit(assessment), f"More {unit}s", *(f"{amount(size)} a phase" for size in sizes)],
         [
             row(
@@ -61,6 +63,28 @@ def _stop(plan: Plan) -> Cell:
     return Cell(f"phase {plan.phase:,}", f"{plan.phases:,} more")
 
 
+def cost(assessment: Assessment) -> list[Table]:
+    """Empty unless costs were given."""
+    stop = assessment.cost
+    if stop is None:
+        return []
+    return [
+        Table(
+            "The cheapest stop",
+            f"{answers.cheapest(assessment)} This weighs your costs alone; the gate ignores it.",
+            [f"More {answers.unit(assessment)}s", "More phases", "Defects expected", "Saving"],
+            [
+                row(
+                    stop.inputs,
+                    "no estimate" if stop.phases is None else stop.phases,
+                    stop.defects_found,
+                    stop.saving,
+                )
+            ],
+        )
+    ]
+
+
 def thresholds(assessment: Assessment) -> Table:
     table, unit = assessment.charts.thresholds, answers.unit(assessment)
     return Table(
@@ -75,8 +99,7 @@ def thresholds(assessment: Assessment) -> Table:
 
 
 def reliability(assessment: Assessment, value: float) -> Cell:
-    is_met = value >= assessment.confidence
-    return Cell(percent(value), "met", "good") if is_met else Cell(percent(value))
+    return Cell(percent(value), tone="good" if value >= assessment.confidence else "")
 
 
 def _best_case(assessment: Assessment) -> str:
@@ -96,14 +119,14 @@ def _threshold(assessment: Assessment, threshold: Threshold) -> Cell:
 def hotspots(assessment: Assessment) -> Table:
     title = "Where to test next"
     if not assessment.hotspots:
-        return Table(title, "No test module or folder has found a rare defect in recent phases.")
+        return Table(title, "Nothing to rank: no named test module has found a rare defect lately.")
     return Table(
         title,
         "Test modules by their recent yield of rare defects, those hit once or twice. "
         "Where such defects still turn up, more are hiding.",
         ["Module or folder", "Rare defects", "Recent inputs", "Per 1,000 inputs"],
         [
-            row(name(spot.area), spot.rare_defects, spot.inputs, significant(spot.per_thousand, 2))
+            row(spot.area, spot.rare_defects, spot.inputs, significant(spot.per_thousand, 2))
             for spot in assessment.hotspots
         ],
     )

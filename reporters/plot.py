@@ -118,6 +118,10 @@ class Plot:
         corner = {"x": self._across(across[0]), "y": self._down(up[1])}
         self._add("rect", style, **corner, width=_percent(width), height=_percent(height))
 
+    def bar(self, across: Point, height: float, style: str) -> None:
+        gap = 0.06 * (across[1] - across[0])
+        self.box((across[0] + gap, across[1] - gap), (0, height), style)
+
     def dot(self, point: Point, style: str) -> None:
         self._add("circle", style, cx=self._across(point[0]), cy=self._down(point[1]), r=4.5)
 

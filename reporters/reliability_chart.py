@@ -10,12 +10,12 @@ from pytest_reliability.wording import amount, counted, exact_percent
 
 from . import answers
 from .planning_tables import reliability
-from .plot import Chart, Key, Plot, Point, Scale, Ticks, short, whole_ticks
+from .plot import Chart, Key, Plot, Point, Scale, Ticks, labelled, short, whole_ticks
 from .table import Table, row
 
 _PAST_SHARE = (20, 60)
 """The least and the most of the width that goes to the past, however far off the stop is."""
-_CLEAR_OF_NOW = 12
+_LABEL_WIDTH = 14
 
 
 def reliability_chart(assessment: Assessment) -> Chart:
@@ -49,8 +49,7 @@ def _plans(assessment: Assessment) -> Sequence[Plan]:
 
 def _reach(assessment: Assessment, plan: Plan) -> float:
     """How many more phases the chart must hold for this plan."""
-    furthest = assessment.charts.projection[-1][0]
-    inputs = min(furthest, 1.1 * plan.inputs) if plan.inputs else furthest
+    inputs = 1.1 * (plan.inputs or assessment.inputs)
     return max(inputs / plan.phase_inputs, plan.phases or 1)
 
 
@@ -65,16 +64,18 @@ def _scale(first: int, now: int, end: float) -> Scale:
 def _x_axis(assessment: Assessment, x: Scale) -> tuple[str, Ticks]:
     first, now, end = x.values[0], x.values[-2], x.values[-1]
     if assessment.stopping.phase_inputs:
-        title = "Phase"
-        ahead = [(float(phase), short(phase)) for phase in whole_ticks(now, end)]
+        is_even = math.isclose(x(now), 100 * (now - first) / (end - first))
+        title = "Phase" if is_even else "Phase (past and future differ in scale)"
+        ahead = [(float(phase), short(phase)) for phase in whole_ticks(now, end, 6)]
     else:
         title = f"More fresh {answers.unit(assessment)}s"
         title = title if first == now else f"Phase, then {title.lower()}"
         ahead = [(now + more, f"+{short(more)}") for more in whole_ticks(0, end - now)]
-    if not math.isclose(x(now), 100 * (now - first) / (end - first)):
-        title += " (the scale changes at now)" if assessment.stopping.phase_inputs else ""
     ticks = {first: short(first), now: "now"}
-    ticks |= {at: label for at, label in ahead if x(at) - x(now) > _CLEAR_OF_NOW}
+    behind = labelled(whole_ticks(first, now, most=round(x(now) / 10) or 1))
+    for at, label in (*behind, *ahead):
+        if all(abs(x(at) - x(other)) > _LABEL_WIDTH for other in ticks):
+            ticks[at] = label
     return title, ticks.items()
 
 
@@ -105,7 +106,7 @@ def _describe(assessment: Assessment, plan: Plan) -> str:
     if not assessment.stopping.phase_inputs:
         return "Projected"
     pace = f"{counted(plan.phase_inputs, answers.unit(assessment))} a phase"
-    return f"{pace}: phase {plan.phase:,}" if plan.phases else pace
+    return f"{pace}: stop after {plan.phase:,}" if plan.phases else pace
 
 
 def _figures(assessment: Assessment) -> Table:

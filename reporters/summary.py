@@ -6,7 +6,7 @@ from pytest_reliability.wording import clipped
 
 _LONGEST_SENTENCE = 500
 
-INTERVALS = "Ranges in brackets are 95% intervals."
+SMALL_PRINT = "Ranges are 95% intervals. The figures hold for inputs like those tested."
 TERMS = {
     "Input": "One test case, run to a pass or a failure. It is fresh the first time it runs, or "
     "every time if it draws random input.",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
 from pytest_reliability.model.distribution import Summary
-from pytest_reliability.wording import amount, clipped
+from pytest_reliability.wording import amount, clipped, span
 
 Tone = Literal["", "good", "bad", "doubtful", "chosen"]
 
@@ -73,5 +73,4 @@ def name(text: str) -> str:
 def estimate(summary: Summary | None, words: Callable[[float], str] = amount) -> Cell:
     if summary is None:
         return Cell("not estimated", order=-1)
-    interval = f"{words(summary.low)} to {words(summary.high)}"
-    return Cell(words(summary.median), interval, order=summary.median)
+    return Cell(words(summary.median), span(summary.low, summary.high, words), order=summary.median)

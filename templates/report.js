@@ -49,7 +49,7 @@ class Listing {
     });
     this.count = element("output");
     const search = element("div", { className: "search" });
-    search.append(this.count, input);
+    search.append(input, this.count);
     card.querySelector(".scroll").before(search);
   }
 
