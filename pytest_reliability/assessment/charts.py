@@ -16,6 +16,8 @@ from .stopping import leading_inputs, nearby_thresholds
 from .values import Stopping
 
 _PROJECTION_POINTS, _BEST_CASE_POINTS = 24, 10
+_BEYOND_THE_STOP = (1.6, 2.2, 4.4)
+"""Phases four times as large cover this much more in the same width of chart."""
 _FORECAST_POINTS = 5
 _BINS = 30
 _HIT_LIMITS = (1, 2, 3, 4, 9, 19, 49)
@@ -43,7 +45,9 @@ class LazyCharts:
         points = _BEST_CASE_POINTS if self._stopping.best_case_leads else _PROJECTION_POINTS
         # Closer together at first, where the curve bends most.
         steps = {round(1.25 * self._reach * (step / points) ** 1.5) for step in range(points + 1)}
-        extras = sorted(steps | {self._reach})
+        extras = sorted(
+            steps | {round(self._reach * far) for far in _BEYOND_THE_STOP} | {self._reach}
+        )
         return [(extra, self._fitter.reliability(*self._after(extra))) for extra in extras]
 
     def _after(self, extra: float) -> tuple[Posterior, float]:
