@@ -21,13 +21,17 @@ _KEY = r"(?:[A-Za-z][A-Za-z0-9]*-[0-9]+|#[0-9]+)"
 _LIST_OF_KEYS = re.compile(rf"{_KEY}(?:(?:[ &/|+]|\band\b)+{_KEY})+")
 _WORDS_IN_PROSE = 3
 
+_Test = tuple[str, str]
+
 
 def read_results(table: Table) -> dict[str, Run]:
     rows = _Rows(table)
     phases: dict[str, _Phase] = defaultdict(_Phase)
     for record in table:
-        if phases[record.phase].add(rows.result(record)):
+        phase, test = phases[record.phase], rows.test(record)
+        if phase.has_seen(test):
             table.remark("rows-repeated", record.line)
+        phase.add(test, rows.verdict(record, test))
     rows.refuse_unread_outcomes()
     return {name: phase.run() for name, phase in phases.items()}
 
@@ -36,18 +40,17 @@ class _Phase:
     def __init__(self) -> None:
         self._builder = RunBuilder()
         self._seen: set[int] = set()
-        self._failures: dict[str, Result] = {}
+        self._failures: dict[_Test, Result] = {}
 
-    def add(self, result: Result) -> bool:
-        """Returns whether the test was there already."""
-        test = result.test
-        if result.outcome < Outcome.FLAKY:
-            self._builder.add_plain(result.suite, result.name, result.outcome)
-        else:
-            self._failures[test] = _merged(self._failures.get(test, result), result)
-        is_repeat = hash(test) in self._seen
+    def has_seen(self, test: _Test) -> bool:
+        return hash(test) in self._seen
+
+    def add(self, test: _Test, verdict: Outcome | Result) -> None:
         self._seen.add(hash(test))
-        return is_repeat
+        if isinstance(verdict, Result):
+            self._failures[test] = _merged(self._failures.get(test, verdict), verdict)
+        else:
+            self._builder.add_plain(*test, verdict)
 
     def run(self) -> Run:
         for result in self._failures.values():
@@ -74,19 +77,28 @@ class _Rows:
         self._status_words: Counter[int] = Counter()
         self._count = 0
 
-    def result(self, record: Record) -> Result:
+    def test(self, record: Record) -> _Test:
+        """Its suite and name."""
         table = self._table
         if not (name := table.cell(record, "test")):
             raise table.error(record.line, f"{table.heading('test')} is empty. Name the test.")
-        suite, listed = table.cell(record, "suite"), self._listed_defects(record)
+        return table.cell(record, "suite"), name
+
+    def verdict(self, record: Record, test: _Test) -> Outcome | Result:
+        """The outcome says all about a pass or a skip, and most rows are those."""
+        listed = self._listed_defects(record)
+        if "0" in listed and not self._says_failed(record):
+            # Zero stands for none, so the column's other numbers may be counts and not IDs.
+            self._refuse_unless_chosen(record, "0", "flags or counts")
+            listed = [each for each in listed if each != "0"]
         outcome = self._outcome(record, names_defect=bool(listed))
         if outcome < Outcome.FLAKY:
             if listed:
-                table.remark("defect-without-failure", record.line)
-            return Result(suite, name, outcome)
-        message = table.cell(record, "message")
+                self._table.remark("defect-without-failure", record.line)
+            return outcome
+        message = self._table.cell(record, "message")
         failure = capped_failure("", message) if message else None
-        return Result(suite, name, outcome, failure, self._ids(record, listed), "column")
+        return Result(*test, outcome, failure, self._ids(record, listed), "column")
 
     def refuse_unread_outcomes(self) -> None:
         """Taking every row without a defect as a pass would hide what such a column says."""
@@ -111,6 +123,10 @@ class _Rows:
         self._table.remark("outcome-empty", record.line)
         return Outcome.SKIPPED
 
+    def _says_failed(self, record: Record) -> bool:
+        outcome = self._statuses.outcome(self._table.cell(record, "outcome"))
+        return outcome is not None and outcome >= Outcome.FLAKY
+
     def _count_status_words(self, record: Record) -> None:
         self._count += 1
         for at in self._possible_outcomes:
@@ -118,29 +134,27 @@ class _Rows:
                 self._status_words[at] += 1
 
     def _listed_defects(self, record: Record) -> list[str]:
-        cells = (record.cells[at] for at in self._table.columns.get("defect", ()))
-        parts = (part for cell in cells if cell for part in split_ids(cell.replace("\n", ";")))
-        return [part for part in parts if part.casefold() not in _NOTHING]
+        text = ";".join(map(record.cells.__getitem__, self._table.columns.get("defect", ())))
+        if not text.strip(";"):
+            return []
+        return [each for each in split_ids(text.replace("\n", ";")) if each.lower() not in _NOTHING]
 
     def _ids(self, record: Record, listed: list[str]) -> tuple[str, ...]:
         """An ID keeps its first spelling, whatever the letter case of later ones."""
         ids = [each for part in listed for each in _separated(part)]
         ids = [each for each in ids if each.casefold() not in _NOT_YET_FILED]
-        if not self._table.header.is_chosen("defect"):
-            for each in ids:
-                self._refuse_unless_id(record, each)
+        for each in ids:
+            if _is_prose(each):
+                self._refuse_unless_chosen(record, each, "prose")
+            elif each.casefold() in _FLAGS:
+                self._refuse_unless_chosen(record, each, "flags or counts")
         return tuple(dict.fromkeys(self._spellings.setdefault(i.casefold(), i) for i in ids))
 
-    def _refuse_unless_id(self, record: Record, text: str) -> None:
-        if _is_prose(text):
-            found = "prose"
-        elif text.casefold() in _FLAGS or (text == "0" and not self._has_outcomes):
-            found = "flags or counts"
-        else:
-            return
+    def _refuse_unless_chosen(self, record: Record, text: str, found: str) -> None:
         table = self._table
-        cause = f"{table.heading('defect')} holds {found}, such as {quoted(text)}, not defect IDs."
-        raise table.error(record.line, f"{cause} {_how_to_choose_defects(table)}")
+        if not table.header.is_chosen("defect"):
+            cause = f"{table.heading('defect')} holds {found}, such as {quoted(text)}, not IDs."
+            raise table.error(record.line, f"{cause} {_how_to_choose_defects(table)}")
 
 
 def _separated(part: str) -> list[str]:

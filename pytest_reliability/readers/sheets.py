@@ -20,6 +20,7 @@ Row = tuple[int, list[str]]
 
 _SEPARATORS = ",;\t|"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " "}
+_ROWS_PER_STEP = 1000
 _END_OF_FILE_MARK = "\x1a"
 
 
@@ -48,7 +49,8 @@ def text_sheets(source: Source) -> list[Sheet]:
     if b"\0" in data:
         cause = "is neither JUnit XML nor a CSV, TSV or xlsx table. Unpack or convert it first."
         raise NotAReportError(source.name, cause)
-    return [Sheet(each, partial(_rows, source.name, data, each), notices) for each in _SEPARATORS]
+    present = [each for each in _SEPARATORS if each.encode() in data] or [","]
+    return [Sheet(each, partial(_rows, source.name, data, each), notices) for each in present]
 
 
 def _as_utf8(source: Source) -> tuple[bytes, tuple[Notice, ...]]:
@@ -85,13 +87,15 @@ def _guessed_encoding(source: Source, line: int) -> Notice:
 def _rows(file: str, data: bytes, separator: str) -> Generator[Row, None, None]:
     lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8-sig", newline=None)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    clean = str.strip if data.isascii() else tidy
     line, usual_limit = 1, csv.field_size_limit(limits.MAX_CELL_LENGTH)
     try:
         with progress("Reading results", data.count(b"\n"), " rows") as advance:
-            for record in reader:
-                if any(cells := [tidy(cell) for cell in record]):
+            for count, record in enumerate(reader, start=1):
+                if any(cells := list(map(clean, record))):
                     yield line, cells
-                advance(reader.line_num + 1 - line)
+                if count % _ROWS_PER_STEP == 0:
+                    advance(_ROWS_PER_STEP)
                 line = reader.line_num + 1
     except csv.Error as error:
         raise BrokenRowError(file, _cause_of(error), line=line) from error

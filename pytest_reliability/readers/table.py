@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import compress, count
 
 from ..errors import InputError
 from ..notice import Notice
@@ -20,7 +21,10 @@ _REMARKS = {
     "phase-carried-down": "rows without a phase were given that of the row above",
     "outcome-empty": "rows without an outcome were counted as skipped",
     "defect-without-failure": "rows that name a defect but did not fail were not counted as hits",
-    "rows-repeated": "rows that repeat a test within a phase were counted once, by the worst",
+    "rows-repeated": (
+        "rows that repeat a test within a phase were counted once, by the worst outcome; "
+        "if they belong to other phases, give --phase-column"
+    ),
 }
 
 
@@ -88,18 +92,18 @@ class Table:
 
     def _repeats_header(self, cells: list[str]) -> bool:
         """As where exports were joined."""
-        headings = self.header.headings
-        return all(
-            at < len(cells) and cells[at].lower() == headings[at].lower() for at in self._used
-        )
+        for at in self._used:
+            if at >= len(cells) or cells[at].lower() != self.header.headings[at].lower():
+                return False
+        return True
 
     def _is_aside(self, cells: list[str]) -> bool:
         """A row of totals or a note, which would otherwise pass for a phase or a test."""
-        filled = [at for at, cell in enumerate(cells) if cell]
-        first = cells[filled[0]]
+        first = next(filter(None, cells))
         if _SUM_LABEL.fullmatch(first):
-            has_words = any(letter.isalpha() for at in filled[1:] for letter in cells[at])
+            has_words = any(map(str.isalpha, "".join(cells).removeprefix(first)))
             return not (has_words and self.kind is Kind.RESULTS)
+        filled = list(compress(count(), cells))
         if filled == self.columns.get("phase"):
             return not first[0].isdigit()
         return (len(filled) == 1 and first.startswith("# ")) or self._used.isdisjoint(filled)
@@ -109,7 +113,7 @@ class Table:
             cause = f"has more cells than the header's {self._width}"
             raise self.error(record.line, f"{cause}. Quote any cell that holds the separator.")
         for at in self._used:
-            if (cell := record.cells[at]).startswith("#") and _FORMULA_ERROR.fullmatch(cell):
+            if "#" in (cell := record.cells[at]) and _FORMULA_ERROR.fullmatch(cell):
                 raise self.error(record.line, f"{quoted(cell)} is a formula's error. Correct it.")
 
     def _named_phase(self, record: Record) -> str:

@@ -73,7 +73,8 @@ class XmlText:
         if (data := _encoded_if_allowed(text)) is not None:
             return data
         self.was_mended = True
-        return _FORBIDDEN.sub(lambda match: _stand_in(ord(match[0])), text).encode()
+        text = text.replace("\x1b", _stand_in(0x1B))  # Coloured logs have millions.
+        return _encoded_if_allowed(text) or _FORBIDDEN.sub(_stand_in_for, text).encode()
 
     def _allowed_reference(self, match: re.Match[str]) -> str:
         code = int(match[1]) if match[1] else int(match[2], 16)
@@ -91,6 +92,10 @@ def _encoded_if_allowed(text: str) -> bytes | None:
         return None
     has_controls = any(code in data for code in _CONTROLS)
     return None if has_controls or "\ufffe" in text or "\uffff" in text else data
+
+
+def _stand_in_for(match: re.Match[str]) -> str:
+    return _stand_in(ord(match[0]))
 
 
 def _stand_in(code: int) -> str:

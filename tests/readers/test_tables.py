@@ -94,12 +94,18 @@ def test_without_outcomes_a_row_with_a_defect_failed(read_table):
         ("B-1;b-1", ("B-1",)),
         ("4 _ 2;4_2", ("4 _ 2", "4_2")),
         ("Bug 12", ("Bug 12",)),
+        ("0", ("0",)),
         ("?", ()),
         ("", ()),
     ],
 )
 def test_defect_ids(read_table, cell, ids):
     assert read_table(f"{HEADER}p,a,failed,{cell}")[0].failures[0].defects == ids
+
+
+def test_zero_in_a_chosen_defect_column_is_none(read_table):
+    (run,) = read_table("test,bug\na,0\nb,17", defect_column=("bug",))
+    assert holds(run, {"a": PASSED, "b": FAILED})
 
 
 def test_a_defect_on_a_passed_row_is_no_hit(read_table):
@@ -139,6 +145,7 @@ def test_suite_and_message_columns(read_table):
         ("test,bug,id1,id2\na,see the old log,7,", {}, r"'bug' holds prose.*-column 'id\*'"),
         ("test,bug\na,no", {}, "holds flags or counts"),
         ("test,defects\na,0\nb,2", {}, "holds flags or counts"),
+        (HEADER + "p,a,passed,0\np,b,failed,1", {}, "holds flags or counts"),
         (CLEAN, {"phase_column": "week"}, "--phase-column 'week' matches no column"),
         (CLEAN, {"test_column": "id"}, "--test-column 'id' matches no column"),
         (CLEAN, {"encoding": "ascii"}, "line 2: is not valid ascii"),
