@@ -12,8 +12,8 @@ from .distribution import Distribution
 from .evidence import Evidence, check_inputs
 from .posterior import FoundDefect, Posterior, Threshold
 from .robust_found import defects_with_hits_up_to, estimates
-from .robust_grid import FINE, fit_grid
-from .robust_guards import Worst, after_a_burst, readings
+from .robust_grid import FINE, STANDARD
+from .robust_guards import Worst, after_a_burst, without_outages
 from .robust_likelihood import Finds
 from .robust_unfound import SIZE_OF_SCALE, Total, Unfound
 from .tabulated import Inverted, Tabulated
@@ -116,18 +116,18 @@ class RobustPosterior(Posterior):
 
     @cached_property
     def _fit(self) -> Unfound:
-        return Unfound(fit_grid(self._finds, self._shape))
+        return Unfound(self._finds, self._shape, STANDARD)
 
     @cached_property
     def _fine_fit(self) -> Unfound:
-        return Unfound(fit_grid(self._finds, self._shape, FINE))
+        return Unfound(self._finds, self._shape, FINE)
 
     @cached_property
     def _fits(self) -> list[Unfound]:
-        others = readings(self._finds)[1:] + after_a_burst(self._finds)
-        return [self._fit, *(Unfound(fit_grid(each, self._shape)) for each in others)]
+        others = without_outages(self._finds) + after_a_burst(self._finds)
+        return [self._fit, *(Unfound(each, self._shape, STANDARD) for each in others)]
 
     @cached_property
     def _fine_fits(self) -> list[Unfound]:
-        others = readings(self._finds)[1:]
-        return [self._fine_fit, *(Unfound(fit_grid(each, self._shape, FINE)) for each in others)]
+        others = without_outages(self._finds)
+        return [self._fine_fit, *(Unfound(each, self._shape, FINE) for each in others)]

@@ -68,7 +68,7 @@ class Grid:
         return shapes, np.array([self.scale, COMMON_SCALE[self.mix]])
 
 
-def fit_grid(finds: Finds, shape: float | None, resolution: Resolution = STANDARD) -> Grid:
+def fit_grid(finds: Finds, shape: float | None, resolution: Resolution) -> Grid:
     sample = _Sample(finds, _Rows.across_the_prior(shape, resolution))
     for _ in range(_PASSES):
         pieces = math.ceil(sample.row_share / resolution.row_share)

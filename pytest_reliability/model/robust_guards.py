@@ -19,8 +19,8 @@ _LEAST_BURST = 20
 _STEPS = 2**22
 
 
-def readings(finds: Finds) -> list[Finds]:
-    """The finds as they are, then without each kind of defect that an outage could have made."""
+def without_outages(finds: Finds) -> list[Finds]:
+    """Other readings of the finds, each without some defects that an outage could have made."""
     hits = finds.hits
     kept = [hits, hits[hits.hits < BROAD_HITS]]
     if (crowded := _crowded(hits)).any():
@@ -28,14 +28,13 @@ def readings(finds: Finds) -> list[Finds]:
         single = hits[hits.hits < np.where(crowded, 2, BROAD_HITS)]
         kept += [thinned, thinned[thinned.hits < BROAD_HITS], single]
     distinct = {np.array([each.defects, each.hits, each.exposure]).tobytes(): each for each in kept}
-    return [replace(finds, hits=each) for each in distinct.values()]
+    return [replace(finds, hits=each) for each in distinct.values()][1:]
 
 
 def after_a_burst(finds: Finds) -> list[Finds]:
-    """If one exposure holds more defects than all later ones: those alone, as a whole campaign.
+    """If one exposure holds more defects than all later ones together: only what followed it.
 
-    An early burst makes any later trickle look like the end of a steep fall. Stretching what
-    followed it understates risk by the share of inputs left out, so a real fall is seldom overruled.
+    An early burst makes any later trickle look like the end of a steep fall.
     """
     hits = finds.hits[finds.hits.hits < BROAD_HITS]
     if not len(hits.defects) or len(finds.counts.defects):
@@ -46,7 +45,9 @@ def after_a_burst(finds: Finds) -> list[Finds]:
     later = hits[hits.exposure > burst]
     if defects.max() < _LEAST_BURST or not 0 < later.defects.sum() < defects.max():
         return []
-    return [replace(finds, hits=replace(later, exposure=(later.exposure - burst) / (1 - burst)))]
+    later = replace(later, exposure=(later.exposure - burst) / (1 - burst))
+    # A short sequel is stretched to half the campaign, lest its want of inputs decide the answer.
+    return [replace(finds, hits=later, length=max(1 - float(burst), 0.5))]
 
 
 def _crowded(hits: Hits) -> NDArray[np.bool_]:

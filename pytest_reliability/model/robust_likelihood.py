@@ -45,7 +45,9 @@ def log_missed(shape: Array | float, scale: Array, inputs: Array | float) -> Arr
     return np.asarray(-shape * np.log1p(scale * inputs))
 
 
-def chance_found(shape: Array | float, scale: Array, after: Array | float, within: Array | float) -> Array:
+def chance_found(
+    shape: Array | float, scale: Array, after: Array | float, within: Array | float
+) -> Array:
     """The chance that a defect outlasts `after` inputs and is found `within` so many more."""
     later = log_missed(shape, scale / (1 + scale * after), within)
     return np.asarray(np.exp(log_missed(shape, scale, after)) * -np.expm1(later))
@@ -118,6 +120,8 @@ class Finds:
 
     hits: Hits
     counts: Counts
+    length: float = 1
+    """The share of the campaign that they cover, and take for their unit."""
 
     @classmethod
     def of(cls, evidence: Evidence) -> Self:

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import betainc, gammainc, gammaln
 
 from .distribution import Distribution
-from .robust_grid import Grid
-from .robust_likelihood import COMMON_SCALE, COMMON_SHAPE, TINY, log_missed
+from .robust_grid import Resolution, fit_grid
+from .robust_likelihood import COMMON_SCALE, COMMON_SHAPE, TINY, Finds, log_missed
 from .tabulated import Array, Inverted
 
 SIZE_OF_SCALE = 100
@@ -47,8 +47,9 @@ _COMMON = _Class(COMMON_SHAPE, COMMON_SCALE)
 
 
 class Unfound:
-    def __init__(self, grid: Grid) -> None:
-        self.grid = grid
+    def __init__(self, finds: Finds, shape: float | None, resolution: Resolution) -> None:
+        self.grid = grid = fit_grid(finds, shape, resolution)
+        self._length = finds.length
         self._rare = _Class(grid.shape, grid.scale)
         # Pools about as wide as the spread within one node blur nothing that is there.
         self._pool_width = 1.5 / math.sqrt(25 + grid.weight @ grid.members[0])
@@ -60,7 +61,8 @@ class Unfound:
         return self._count(*(each.odds_found_by(extra_inputs) for each in (self._rare, _COMMON)))
 
     def rate(self, extra_inputs: float) -> "Total":
-        return self._total(self._rate_terms(extra_inputs))
+        terms = self._rate_terms(extra_inputs / self._length)
+        return self._total(terms / self._length ** np.arange(4)[:, None])
 
     def size(self, extra_inputs: float) -> "Total":
         unit = SIZE_OF_SCALE / self.grid.scale

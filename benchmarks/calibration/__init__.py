@@ -1,0 +1,1 @@
+"""How often the risk bound fails, and how forecasts compare with pysrat's."""

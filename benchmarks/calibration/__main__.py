@@ -1,0 +1,44 @@
+"""Is the risk bound kept, does it withstand an outage, and how good are the forecasts?"""
+
+import argparse
+from collections.abc import Iterator
+
+import numpy as np
+
+from . import bounds, forecasts, outages
+
+PARTS = ("bounds", "further", "outages", "forecasts")
+
+
+def table(part: str, trials: int, rng: np.random.Generator) -> Iterator[list[str]]:
+    if part == "bounds":
+        return bounds.table(bounds.standard_rows(), trials, rng)
+    if part == "further":
+        return bounds.table(bounds.further_rows(), max(trials // 2, 1), rng)
+    if part == "outages":
+        return outages.table(max(trials // 200, 1), rng)
+    return forecasts.table(
+        {
+            "commercial": forecasts.commercial_tasks(max(trials // 25, 1), rng),
+            "pools": forecasts.pool_tasks(max(trials // 50, 1) * 4, rng),
+            "growth sets": forecasts.growth_tasks(),
+        }
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks.calibration", description=__doc__)
+    parser.add_argument("--only", choices=PARTS, help="print one table")
+    parser.add_argument("--trials", type=int, default=1000, help="for each row of the first table")
+    parser.add_argument("--seed", type=int, default=31)
+    options = parser.parse_args()
+    for part in [options.only] if options.only else PARTS:
+        rows = table(part, options.trials, np.random.default_rng([options.seed, PARTS.index(part)]))
+        header = next(rows)
+        print(f"\n## {part}\n\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
+        for row in rows:
+            print(f"| {' | '.join(row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
