@@ -53,6 +53,7 @@ def why(assessment: Assessment) -> str:
     reasons = {
         "open defects": f"{counted(still_open, 'defect is', 'defects are')} open",
         "last run": "the last run is incomplete" if assessment.phases else "there is no run yet",
+        "fit": "the model's fit cannot be trusted",
         "reliability": "testing has not yet reached the reliability target",
     }
     *others, last = (reason for name, reason in reasons.items() if name in failed)

@@ -97,7 +97,7 @@ class Plot:
         for value, label in ticks:
             self.level(value, "grid")
             self._text(label, "tick end", x=0, y=self._down(value), dx=-8, dy=4)
-        self._text(title, "tick", x=-40, y=-14)
+        self._text(title, "tick", x=-40, y=-20)
 
     def x_axis(self, title: str, ticks: Ticks) -> None:
         self.level(0, "axis")

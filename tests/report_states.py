@@ -1,5 +1,6 @@
 """Assessments in every state that a report must show well. Each is made once."""
 
+from dataclasses import replace
 from functools import cache
 
 from scenarios import assessed, failure, passes, run
@@ -101,3 +102,14 @@ STATES = list(_STATES)
 @cache
 def state(name):
     return _STATES[name]()
+
+
+@cache
+def crowded(defects, phases):
+    """The busy state, with its first defect and phase copied."""
+    base = state("busy")
+    return replace(
+        base,
+        defects=tuple(replace(base.open_defects[0], id=f"D-{n}") for n in range(defects)),
+        phases=base.phases + tuple(replace(base.phases[0], name=f"n{n}") for n in range(phases)),
+    )
