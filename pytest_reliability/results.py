@@ -49,11 +49,3 @@ class Result:
 
 def full_name(suite: str, name: str) -> str:
     return f"{suite}::{name}" if suite else name
-
-
-def junit_identity(node_id: str) -> tuple[str, str]:
-    """The class name and name under which pytest writes a node ID to JUnit XML."""
-    address, bracket, parameters = node_id.partition("[")
-    path, *names = address.split("::")
-    *suite, name = path.replace("/", ".").removesuffix(".py"), *names
-    return ".".join(suite), name + bracket + parameters

@@ -113,8 +113,14 @@ class RunBuilder:
         self._failures: list[Result] = []
         self.problems: list[Problem] = []
         self.notices: list[Notice] = []
-        self.add_plain = self._roster.add
-        """`add_plain(suite, name, outcome=PASSED)`: a pass or a skip, without making a `Result`."""
+
+    def add_plain(self, suite: str, name: str, outcome: Outcome) -> None:
+        """A pass or a skip, without making a `Result`."""
+        self._roster.add(suite, name, outcome)
+
+    def add_passes(self, suites: Sequence[str], names: Sequence[str]) -> None:
+        """`add_plain` for many passes at once."""
+        self._roster.add_passes(suites, names)
 
     def add(self, result: Result) -> None:
         if result.fresh_input and result.outcome is Outcome.FLAKY:

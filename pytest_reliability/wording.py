@@ -72,3 +72,8 @@ def printable(text: str) -> str:
 def clipped(text: str, most: int) -> str:
     """Long text without its middle, since names and traces differ most at their ends."""
     return text if len(text) <= most else f"{text[: most // 2]} [...] {text[-(most // 2) :]}"
+
+
+def quoted(value: str, longest: int = 60) -> str:
+    """A user's value inside our message, kept short and on one line."""
+    return repr(value if len(value) <= longest else value[:longest] + "...")

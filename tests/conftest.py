@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from drivers import CommandLine, Suite
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
@@ -17,3 +18,21 @@ def data():
     if not DATA.is_dir():
         pytest.skip("no outside data: set RELIABILITY_DATA to its folder")
     return DATA
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    """An empty project, as the working directory."""
+    (tmp_path / "pyproject.toml").touch()
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def cli(project, capsys):
+    return CommandLine(capsys)
+
+
+@pytest.fixture
+def suite(project):
+    return Suite(project)

@@ -48,3 +48,17 @@ def statuses(assessment):
 
 def codes(assessment):
     return [notice.code for notice in assessment.notices]
+
+
+def campaign(hits, inputs):
+    """A growing suite: each phase adds `inputs` tests, among which new defects have these hits."""
+    runs = []
+    for phase, phase_hits in enumerate(hits):
+        tests = iter(range(phase * inputs, (phase + 1) * inputs))
+        failures = [
+            failure(next(tests), f"D{phase}-{defect}")
+            for defect, times in enumerate(phase_hits)
+            for _ in range(times)
+        ]
+        runs.append(run(passes((phase + 1) * inputs), failures))
+    return runs

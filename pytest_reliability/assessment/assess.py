@@ -29,6 +29,7 @@ def assess(snapshot: Snapshot, settings: Settings, *, is_stored: bool = True) ->
     case = Case(
         campaign,
         posterior.evidence,
+        posterior.notices,
         fitter.threshold,
         fitter.reliability(posterior),
         stopping,

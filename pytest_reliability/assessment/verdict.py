@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..model.evidence import Evidence
 from ..model.posterior import Threshold
+from ..notice import Notice
 from ..wording import amount, counted, exact_percent, listed, one_in, percent, significant
 from .campaign import Campaign
 from .completeness import gaps
@@ -24,6 +25,8 @@ class Case:
 
     campaign: Campaign
     evidence: Evidence
+    doubts: Sequence[Notice]
+    """The fit's warnings about itself."""
     threshold: Threshold
     reliability: float
     stopping: Stopping
@@ -49,16 +52,18 @@ def decide(case: Case) -> Verdict:
         ),
         Check("open defects", "none", _named([d.id for d in still_open]), not still_open),
         Check("last run", "complete", _incomplete(missing) if missing else "complete", not missing),
+        *(Check("fit", "sound", each.code, passed=False) for each in case.doubts),
         *(Check(name, "shown", observed, passed=True) for name, observed in _left_out(case)),
     )
     advice = (
         *_advice_on_defects(still_open),
         *([f"Get a complete run: {listed(missing)}."] if missing else []),
+        *(each.message for each in case.doubts),
         *([] if is_reliable else _advice_on_inputs(case)),
     )
     if still_open or (not is_reliable and case.evidence.found >= FEW_DEFECTS):
         return Verdict("fail", rules, advice)
-    return Verdict("pass" if is_reliable and not missing else "insufficient", rules, advice)
+    return Verdict("pass" if all(rule.passed for rule in rules) else "insufficient", rules, advice)
 
 
 def describe_threshold(threshold: Threshold, *, is_rate: bool) -> str:

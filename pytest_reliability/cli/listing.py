@@ -63,7 +63,7 @@ def _take_id(arguments: Namespace) -> str:
     """The one argument, first or last, that names no file."""
     for at in (0, -1) if arguments.paths else ():
         word = arguments.paths[at]
-        if not Path(word).exists() and not glob.has_magic(word):
+        if not Path(word).exists() and not glob.glob(word, recursive=True):  # noqa: PTH207
             return str(arguments.paths.pop(at))
     return ""
 

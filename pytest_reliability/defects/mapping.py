@@ -7,6 +7,7 @@ from ..errors import UsageError
 from ..history.failures import StoredFailure
 from ..history.snapshot import Occurrence
 from ..hooks import plugin_manager
+from ..results import Outcome
 from ..settings.rules import Rule, merge_targets
 from .automatic import Sighting, group
 
@@ -41,15 +42,19 @@ class Mapper:
         claimed = {stored: self._claimed(stored) for stored in distinct}
         # Failures that a rule claims are grouped too, so that a new rule changes no other ID.
         unnamed = [each for each in occurrences if not named[each.stored]]
-        groups = group([_sighting(each) for each in unnamed], fine=fine)
-        labels = {
-            g: [self._merged(Label(g.id, "automatic", g.reason, g.title))] for g in set(groups)
-        }
-        automatic = {each: labels[g] for each, g in zip(unnamed, groups, strict=True)}
+        # Those that passed on a retry go apart: pytest's JUnit file does not say how they failed.
+        automatic = self._grouped([each for each in unnamed if _was_retried(each)], fine)
+        automatic |= self._grouped([each for each in unnamed if not _was_retried(each)], fine)
         return [claimed[o.stored] or named[o.stored] or automatic[o] for o in occurrences]
 
     def of_table_row(self, defect: str) -> Label:
         return self._merged(Label(defect, "column", _NAMED_REASONS["column"]))
+
+    def _grouped(self, occurrences: list[Occurrence], fine: bool) -> dict[Occurrence, list[Label]]:
+        groups = group([_sighting(each) for each in occurrences], fine=fine)
+        labels = {g: Label(g.id, "automatic", g.reason, g.title) for g in set(groups)}
+        merged = {g: [self._merged(label)] for g, label in labels.items()}
+        return {each: merged[g] for each, g in zip(occurrences, groups, strict=True)}
 
     def _claimed(self, stored: StoredFailure) -> list[Label]:
         for number, rule in enumerate(self._rules, 1):
@@ -74,6 +79,10 @@ class Mapper:
             return label
         reason = "A defect rule in pyproject.toml merges other IDs into it."
         return replace(label, id=self._targets[label.id], source="rule", reason=reason)
+
+
+def _was_retried(occurrence: Occurrence) -> bool:
+    return occurrence.stored.result.outcome is Outcome.FLAKY
 
 
 def _sighting(occurrence: Occurrence) -> Sighting:

@@ -13,6 +13,7 @@ from .schema import migrate, pending_migrations
 
 SECONDS_TO_WAIT_FOR_WRITERS = 300
 
+_SMALLEST_DATABASE = 512
 _DAMAGED = "is damaged, or is not a history ({cause}). It was left as it is; restore it or move it."
 _EXPLANATIONS = {
     "SQLITE_BUSY": "is locked by another process. Nothing was changed; try again when that ends.",
@@ -40,7 +41,14 @@ class Database:
             _make_folder(path.parent)
         except OSError as error:
             raise HistoryError(f"{path} cannot be created: {error.strerror}.") from error
-        return cls(str(path.absolute()), str(path))._checked()
+        return cls._of_file(path)._checked()
+
+    @classmethod
+    def _of_file(cls, path: Path) -> "Database":
+        # SQLite would take a file of one byte for an empty database, and write over it.
+        if path.is_file() and 0 < path.stat().st_size < _SMALLEST_DATABASE:
+            raise HistoryError(f"{path} {_DAMAGED.format(cause='it is too short')}")
+        return cls(str(path.absolute()), str(path))
 
     @classmethod
     def in_memory(cls) -> "Database":
@@ -52,7 +60,7 @@ class Database:
         if not path.is_file() or not path.stat().st_size:
             raise HistoryError(f"{path}: no history there. Check the path.")
         copy = cls(":memory:", str(path))
-        with closing(cls(str(path.absolute()), str(path))) as original, original.reading() as db:
+        with closing(cls._of_file(path)) as original, original.reading() as db:
             pending_migrations(db, str(path))
             db.backup(copy._db)
         return copy._checked()

@@ -65,6 +65,6 @@ def _ids(value: object) -> list[str]:
 def _input_properties(item: pytest.Item, marks: Sequence[pytest.Mark]) -> Iterator[Property]:
     if any(mark.name == "fresh_input" for mark in marks) and not repeats_its_examples(item):
         yield properties.FRESH_INPUT, "true"
-    elif "__pytest_repeat_step_number" in getattr(item, "fixturenames", ()):
+    elif "__pytest_repeat_step_number" in getattr(getattr(item, "callspec", None), "params", ()):
         # pytest-repeat gives each copy of a test a new name.
         yield properties.EXAMPLES, 0

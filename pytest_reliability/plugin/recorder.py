@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import pytest
 
 from ..properties import describe
+from ..pytest_dialect import is_unexpected_pass, junit_identity
 from ..readers.limits import capped_failure
-from ..results import Failure, Outcome, Result, junit_identity
+from ..results import Failure, Outcome, Result
 from .faults import Faults
-
-_XPASS = ("[XPASS(strict)]", "Unexpected success", "Failed: Unexpected success")
 
 
 @dataclass(slots=True)
@@ -96,7 +95,7 @@ def _note_other_outcome(test: _Test, report: pytest.TestReport) -> None:
         test.is_skipped, test.xfail_reason = True, report.wasxfail.removeprefix("reason: ")
     elif report.skipped:
         test.is_skipped = True
-    elif report.when == "call" and _message(report).startswith(_XPASS):
+    elif report.when == "call" and is_unexpected_pass(_message(report), _text(report)):
         test.has_passed = True
     elif report.failed:
         outcome = Outcome.ERRORED if report.when in ("setup", "teardown") else Outcome.FAILED
@@ -106,15 +105,9 @@ def _note_other_outcome(test: _Test, report: pytest.TestReport) -> None:
 
 def _failure(report: pytest.TestReport) -> Failure:
     """In the words of pytest's JUnit file, so that both give the same defect."""
-    message = _message(report)
-    if report.when != "call":
-        message = (
-            f'failed on {"teardown" if report.when == "teardown" else "setup"} with "{message}"'
-        )
     file, line, _ = report.location
-    return capped_failure(
-        message, _text(report), file=file, line=None if line is None else line + 1
-    )
+    number = None if line is None else line + 1
+    return capped_failure(_message(report), _text(report), file=file, line=number)
 
 
 def _message(report: pytest.TestReport) -> str:

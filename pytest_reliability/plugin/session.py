@@ -11,7 +11,8 @@ import pytest
 
 from .. import properties
 from ..outputs import Output, render, show, write_outputs
-from ..results import Outcome, full_name, junit_identity
+from ..pytest_dialect import junit_identity
+from ..results import Outcome, full_name
 from ..settings.values import Settings
 from ..wording import printable
 from .faults import Faults

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from enum import Enum
 from fnmatch import fnmatchcase
 
+from ..wording import listed, quoted
 from .options import ReadOptions
-from .wording import quoted, some_of
 
 # For each role, groups of headings. An earlier group outranks a later one; within one, two
 # headings in the same table are ambiguous.
@@ -129,7 +129,7 @@ class Header:
 
     def listed(self, columns: Sequence[int] | None = None) -> str:
         names = self.headings if columns is None else [self.headings[at] for at in columns]
-        return some_of([quoted(name) for name in names if name], most=12)
+        return listed([quoted(name) for name in names if name], most=12)
 
     def _matching(self, patterns: Sequence[str]) -> list[int]:
         wanted = [pattern.strip().casefold() for pattern in patterns]

@@ -10,11 +10,11 @@ from ..errors import InputError
 from ..hooks import plugin_manager
 from ..notice import Notice
 from ..run import Run
+from ..wording import listed
 from . import limits
 from .archives import reading
 from .decoding import opening_text
 from .source import NotAReportError, Source
-from .wording import some_of
 
 TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm"}
 _UNREAD_SUFFIXES = {".trx", ".xls", ".ods", ".tar", ".tgz", ".7z", ".rar", ".bz2", ".xz", ".zst"}
@@ -79,7 +79,7 @@ class Findings:
         if not self.skipped:
             return ()
         message = (
-            f"Skipped {some_of(self.skipped)}: not JUnit XML, or a table beside other reports. "
+            f"Skipped {listed(self.skipped)}: not JUnit XML, or a table beside other reports. "
             "To read such a file, name it."
         )
         return (Notice("file-skipped", message),)

@@ -9,13 +9,13 @@ import numpy as np
 from .. import properties
 from ..notice import Notice
 from ..run import Problem, Run, RunBuilder
+from ..wording import quoted
 from .junit_elements import Case, Columns, Suite, as_rows, properties_in
 from .junit_identity import Naming
 from .junit_meaning import FAILING_TAGS, Interpreter, as_one_case, suite_error
 from .junit_parser import JunitParser
 from .source import Source
 from .statuses import Statuses, how_to_map
-from .wording import quoted
 
 
 def read_junit(source: Source) -> Run:
@@ -28,15 +28,10 @@ def read_junit(source: Source) -> Run:
     return reading.run()
 
 
-class _BulkRunBuilder(RunBuilder):
-    def add_passes(self, suites: list[str], names: list[str]) -> None:
-        self._roster.add_passes(suites, names)
-
-
 class _Reading:
     def __init__(self, source: Source, repeated: set[int]) -> None:
         self._file = source.name
-        self._builder = _BulkRunBuilder()
+        self._builder = RunBuilder()
         self._interpreter = Interpreter(Statuses(source.options.outcomes))
         self._namings: dict[Suite, Naming] = {}
         self._pytest_hashes = array("q")

@@ -7,6 +7,7 @@ import re
 from functools import cache
 
 from ..properties import RUN_TOKEN
+from ..pytest_dialect import without_xdist_group
 from .junit_elements import Case, Columns, Suite, properties_in
 
 _SCRIPT = re.compile(r"(?:[/\\].*|\.(?:spec|test|cy|e2e|setup))\.[cm]?[jt]sx?$|^\w+\.[cm]?[jt]sx?$")
@@ -17,7 +18,6 @@ _BROWSER = re.compile(rf"(?:(?:mobile|desktop|google|microsoft|ms).?)?(?:{_BROWS
 _BROWSER_VERSION = re.compile(rf"({_BROWSERS})[ ._][0-9]+(?:[._][0-9]+)+", re.I)
 _TIMESTAMP = re.compile(r"[-_ ]?\b20\d\d-?\d\d-?\d\d[T_ ]?\d\d[:-]?\d\d[:-]?\d\d(?:\.\d+)?Z?")
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
-_XDIST_GROUP = re.compile(r"([\w.]+(?:\[.*\])?)@[^\]]+", re.DOTALL)
 _JAVA_OBJECT_HASH = re.compile(r"(?<=[\w;])@[0-9a-f]{6,8}(?![\w.])")
 _LONGEST_PATH = 1000
 
@@ -46,7 +46,9 @@ class Naming:
         blank = [""] * len(names)
         classnames = cases.get("classname", blank)
         if "@" in "".join(names):
-            names = list(map(_without_group if self.is_pytest else _without_object_hash, names))
+            names = list(
+                map(without_xdist_group if self.is_pytest else _without_object_hash, names)
+            )
         if self.is_pytest:
             return classnames, names
         if self._titles_matter or " " in "".join(classnames):
@@ -90,12 +92,6 @@ def _playwright_project(root: Suite, suite: Suite) -> str:
     host = suite.attributes.get("hostname", "")
     is_playwright = "id" in root.attributes or _BROWSER.fullmatch(host)
     return host if is_playwright and is_script(suite.name) else ""
-
-
-def _without_group(name: str) -> str:
-    """Older xdist appends `@group`. An `@` among the parameters is part of the name."""
-    match = _XDIST_GROUP.fullmatch(name)
-    return match[1] if match else name
 
 
 def _without_object_hash(name: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..properties import describe
+from ..pytest_dialect import is_unexpected_pass
 from ..results import Failure, Outcome, Result, full_name
 from ..run import Problem
 from .junit_elements import STATUS_ATTRIBUTES, Attributes, Case, Columns, Detail, properties_in
@@ -23,10 +24,6 @@ _OUTCOME_OF_TAG = {
 }
 _PRECEDENCE = (Outcome.FAILED, Outcome.ERRORED, Outcome.SKIPPED, Outcome.FLAKY, Outcome.PASSED)
 _ONLY_SAYS_IT_RAN = {"", "run", "completed", "executed"}
-
-_XPASS = ("[XPASS(strict)]", "xfail-marked test passes unexpectedly")
-# unittest's, as pytest writes it. A test that fails with the same words also has a traceback.
-_UNEXPECTED_SUCCESS = ("Failed: Unexpected success", "Unexpected success")
 
 # Runners report what broke outside any test as a case that they make up.
 _MADE_UP_ERRORS = {("internal", "internal error"), ("Failure", "Runtime error")}  # pytest, Go
@@ -113,10 +110,7 @@ def suite_error(name: str, detail: Detail) -> Problem:
 
 
 def _is_verdict(detail: Detail) -> bool:
-    """An unexpected pass is written as a failure or a skip, but the test did pass."""
-    message = detail.message
-    is_xpass = message.startswith(_XPASS) or (message, detail.text) == _UNEXPECTED_SUCCESS
-    return detail.tag in _OUTCOME_OF_TAG and not is_xpass
+    return detail.tag in _OUTCOME_OF_TAG and not is_unexpected_pass(detail.message, detail.text)
 
 
 def _verdicts(case: Case, *tags: str) -> list[Detail]:

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..run import Run
+from ..wording import listed
 from .archives import Unpacker, file_source, reading
 from .files import TABLE_SUFFIXES, Findings, Report, read_source
 from .options import ReadOptions
 from .phases import Phases
 from .source import Source, stem_of
 from .walking import expand, files_under, unpack_found, unpack_members
-from .wording import some_of
 
 
 def read_paths(
@@ -88,7 +88,7 @@ def _folder_name(path: Path) -> str:
 def _reports_in(path: Path, findings: Findings) -> list[Report]:
     """The reports, the first of them carrying the notice about files that were skipped."""
     if not findings.reports:
-        skipped = f", only {some_of(findings.skipped)}" if findings.skipped else ""
+        skipped = f", only {listed(findings.skipped)}" if findings.skipped else ""
         cause = f"no data: it holds no report{skipped}. Check that the tests ran and wrote one."
         raise InputError(str(path), cause)
     first, *others = findings.reports

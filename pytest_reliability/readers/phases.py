@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from ..errors import InputError
 from ..notice import Notice
 from ..run import Hits, Run, Totals
+from ..wording import listed, quoted
 from .files import Report
 from .source import stem_of
-from .wording import quoted, some_of
 
 _LOOSE_FILES = object()
 
@@ -96,7 +96,7 @@ def _one_for_each_code(notices: Sequence[Notice]) -> tuple[Notice, ...]:
 
 
 def _label(files: list[str]) -> str:
-    return some_of([stem_of(file) for file in files], most=1)
+    return listed([stem_of(file) for file in files], most=1)
 
 
 def _has_cases(run: Run) -> bool:
@@ -107,16 +107,16 @@ def _empty_files(phase: _Phase, united: Run) -> tuple[Notice, ...]:
     if not _has_cases(united):
         why = "".join(f" ({each.name}: {quoted(each.message)})" for each in united.problems[:1])
         cause = f"no data: there is not one test case{why}. Check that the tests ran."
-        raise InputError(some_of(phase.files), cause)
+        raise InputError(listed(phase.files), cause)
     empty = [file for file, run in phase.parts if not _has_cases(run)]
-    return (Notice("empty-report", f"No test case is in {some_of(empty)}."),) if empty else ()
+    return (Notice("empty-report", f"No test case is in {listed(empty)}."),) if empty else ()
 
 
 def _summed(phase: _Phase) -> Totals:
     tables = [run.totals for _, run in phase.parts if run.totals]
     if len(tables) < len(phase.parts) or len({each.new_defects is None for each in tables}) > 1:
         cause = "test results, hits tables and counts tables cannot share a phase"
-        raise InputError(some_of(phase.files), f"{cause}. Give each kind its own.")
+        raise InputError(listed(phase.files), f"{cause}. Give each kind its own.")
     if len(tables) == 1:
         return tables[0]
     counts = [each.new_defects for each in tables if each.new_defects is not None]

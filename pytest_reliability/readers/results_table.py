@@ -8,10 +8,10 @@ from string import digits
 from ..properties import split_ids
 from ..results import Outcome, Result
 from ..run import Run, RunBuilder
+from ..wording import quoted
 from .limits import capped_failure
 from .statuses import Statuses, how_to_map
 from .table import Record, Table
-from .wording import quoted
 
 _NOTHING = {"nan", "nil", "#n/a", "--", "\N{EN DASH}", "\N{EM DASH}"}
 # Taken as an ID, one of these would merge every defect that is still to be filed.

@@ -10,10 +10,10 @@ from functools import partial
 from ..errors import InputError, UsageError
 from ..notice import Notice
 from ..progress import progress
+from ..wording import quoted
 from . import limits
 from .decoding import evident_encoding, mend_stray_bytes, text_encoding
 from .source import NotAReportError, Source
-from .wording import quoted
 
 Row = tuple[int, list[str]]
 """A line number, from 1, and the cells there."""

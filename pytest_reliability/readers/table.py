@@ -8,10 +8,10 @@ from itertools import compress, count
 
 from ..errors import InputError
 from ..notice import Notice
+from ..wording import quoted
 from .columns import Header, Kind
 from .sheets import Sheet
 from .source import Source
-from .wording import quoted
 
 _SUM_LABEL = re.compile(r"(?:grand |sub-?)?(?:totals?|sum|average)(?::.*|\W*)", re.IGNORECASE)
 _FORMULA_ERROR = re.compile(r"#(?:REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#+)")

@@ -8,6 +8,7 @@ from itertools import islice
 
 from ..errors import InputError
 from ..run import Run
+from ..wording import listed, quoted
 from . import limits
 from .archives import ZIP_MAGIC
 from .columns import Header, Kind
@@ -17,7 +18,6 @@ from .sheets import BrokenRowError, Sheet, text_sheets
 from .source import NotAReportError, Source, head_of, stem_of
 from .table import Table
 from .totals_table import read_counts, read_hits
-from .wording import quoted, some_of
 from .workbooks import workbook_sheets
 
 ROWS_SEARCHED_FOR_HEADER = 50
@@ -36,7 +36,7 @@ def read_table(source: Source) -> list[Run]:
     with workbook_sheets(source) as sheets:
         tables = _tables(source, sheets)
         if len(tables) > 1:
-            names = some_of([quoted(table.sheet.name) for table in tables], most=10)
+            names = listed([quoted(table.sheet.name) for table in tables], most=10)
             raise InputError(source.name, f"the sheets {names} hold results. Choose with --sheet.")
         return _runs(tables[0])
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 
 from ..properties import split_ids
 from ..run import Hits, Run, Totals
+from ..wording import quoted
 from .numbers import NumberReader
 from .table import Record, Table
-from .wording import quoted
 
 _NUMERIC_ROLES = ("inputs", "hits", "exposure", "new_defects")
 

@@ -13,11 +13,11 @@ from xml.parsers import expat
 from ..errors import InputError, ReliabilityError
 from ..notice import Notice
 from ..progress import progress
+from ..wording import listed, quoted
 from .archives import Unpacker
 from .numbers import StoredNumber
 from .sheets import Row, Sheet, tidy
 from .source import NotAReportError, Source, head_of
-from .wording import quoted, some_of
 
 _ROWS_IN_EXCEL = 1 << 20
 # A formula without a stored value. One that gave empty text is marked `t="str"`.
@@ -95,7 +95,7 @@ def _chosen(sheets: list[Any], source: Source) -> list[Any]:
         return [sheet for sheet in sheets if sheet.sheet_state == "visible"]
     if named := [sheet for sheet in sheets if sheet.title.casefold() == wanted.casefold()]:
         return named
-    titles = some_of([quoted(sheet.title) for sheet in sheets], most=10)
+    titles = listed([quoted(sheet.title) for sheet in sheets], most=10)
     raise InputError(source.name, f"has no sheet {quoted(wanted)}. Give --sheet one of {titles}.")
 
 

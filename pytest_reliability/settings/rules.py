@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from ..errors import UsageError
-from ..results import Result, junit_identity
+from ..pytest_dialect import junit_identity
+from ..results import Result
 from .keys import FLAG, TEXT, TEXTS, Kind
 from .validation import converted_table
 

@@ -1,0 +1,1 @@
+"""Speed beside peers and floors, all in one run."""

@@ -1,0 +1,126 @@
+"""One function for each piece of work. Each gets an empty folder and yields its rows."""
+
+import json
+import shutil
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..data import ROOT, data_folder
+from .grow_history import write_run
+from .measuring import COMMAND, PYTHON, Cost, Row, compare, run, side_by_side
+from .workloads import write_junit, write_table
+
+_FIT = "import json; from benchmarks.jags import measure; print(json.dumps(measure()))"
+_WALK = """
+import sys
+from junitparser import JUnitXml
+print(sum(not case.result for suite in JUnitXml.fromfile(sys.argv[1]) for case in suite))
+"""
+_TRIVIAL_TESTS = """
+import pytest
+
+@pytest.mark.parametrize("number", range(10_000))
+def test_trivial(number):
+    pass
+"""
+
+
+def fit(folder: Path) -> Iterator[Row]:
+    times = json.loads(subprocess.check_output([PYTHON, "-c", _FIT], cwd=ROOT))
+    ours, theirs = times["exact_seconds"], times["jags_seconds"]
+    yield Row(
+        "exact fit and stopping phase, commercial data",
+        f"{1000 * ours:.0f} ms; JAGS {theirs:.0f} s, {theirs / ours:,.0f} times as long",
+        "under 50 ms; 1,000 times",
+        ours < 0.05 and theirs > 1000 * ours,
+    )
+
+
+def report(folder: Path) -> Iterator[Row]:
+    command = [COMMAND, "report", data_folder() / "paper" / "commercial.csv", "--html=r.html"]
+    floor, *costs = compare(
+        folder,
+        [PYTHON, "-c", "import numpy, scipy.special, jinja2"],
+        command,
+        [*command, "--model=paper", "--max-defects=500"],
+        repeats=15,
+    )
+    for model, cost in zip(("robust", "paper"), costs, strict=True):
+        ratio = cost.seconds / floor.seconds
+        measured = f"{cost.seconds:.2f} s, {ratio:.2f} times the imports' {floor.seconds:.2f} s"
+        yield Row(f"`report` with HTML on it, `{model}`", measured, "2.5 times", ratio <= 2.5)
+
+
+def million(folder: Path) -> Iterator[Row]:
+    file = write_junit(folder / "big.xml", 1_000_000, range(0, 1_000_000, 2_001))
+    ours, theirs = compare(
+        folder, [COMMAND, "report", file], [PYTHON, "-c", _WALK, file], repeats=3
+    )
+    yield Row(
+        "`report` on 1,000,000 JUnit cases",
+        f"{_both(ours)}; junitparser {_both(theirs)}",
+        "no slower; a third of the memory",
+        ours.seconds <= theirs.seconds and 3 * ours.megabytes <= theirs.megabytes,
+    )
+
+
+def plugin(folder: Path) -> Iterator[Row]:
+    (folder / "test_trivial.py").write_text(_TRIVIAL_TESTS)
+    pytest = [PYTHON, "-m", "pytest", "-q", "--disable-plugin-autoload"]
+    loaded = [*pytest, "-p", "reliability"]
+    absent, again, off, on = compare(
+        folder, pytest, pytest, loaded, [*loaded, "--reliability-report"], repeats=9
+    )
+    base = (absent.seconds + again.seconds) / 2
+    noise = abs(absent.seconds - again.seconds)
+    yield Row(
+        "the plugin off, 10,000 trivial tests",
+        f"{off.seconds - base:+.2f} s on {base:.2f} s; two runs without it differ by {noise:.2f} s",
+        "within that, or 1%",
+        off.seconds - base <= max(noise, 0.01 * base),
+    )
+    allowance = 0.05 * base + 1
+    yield Row(
+        "the plugin on",
+        f"{on.seconds - base:+.2f} s",
+        f"5% and one second: {allowance:.2f} s",
+        on.seconds - base < allowance,
+    )
+
+
+def scaling(folder: Path) -> Iterator[Row]:
+    sizes = {"phases": 100, "tests": 500, "defects": 500}
+    tables = [write_table(folder / "base.csv", **sizes)]
+    tables += [write_table(folder / f"{k}.csv", **sizes | {k: 10 * n}) for k, n in sizes.items()]
+    commands = ([COMMAND, "report", table, "--html=r.html"] for table in tables)
+    base, *grown = compare(folder, *commands, repeats=3)
+    for name, cost in zip(sizes, grown, strict=True):
+        time, memory = cost.seconds / base.seconds, cost.megabytes / base.megabytes
+        measured = f"{time:.1f} times the time, {memory:.1f} times the memory"
+        yield Row(f"ten times the {name}", measured, "10 times", max(time, memory) <= 10)
+
+
+def history(folder: Path) -> Iterator[Row]:
+    def add_and_report(runs: int) -> Cost:
+        shutil.copy(folder / f"{runs}.db", folder / "work.db")
+        added = run([COMMAND, "add", f"next-{runs}.xml", "--revision=next", *work], folder)
+        reported = run([COMMAND, "report", "--html=r.html", *work], folder)
+        return Cost(added.seconds + reported.seconds, reported.megabytes)
+
+    work = ["--history=work.db"]
+    for runs in (10, 1000):
+        run([PYTHON, "-m", "benchmarks.speed.grow_history", folder / f"{runs}.db", f"{runs}"], ROOT)
+        write_run(folder / f"next-{runs}.xml", runs)
+    few, many = side_by_side(lambda: add_and_report(10), lambda: add_and_report(1000), repeats=7)
+    ratio, size = many.seconds / few.seconds, (folder / "1000.db").stat().st_size / 1e6
+    yield Row(
+        "`add` and `report` with 1,000 runs of 10,000 tests stored",
+        f"{many.seconds:.2f} s, {ratio:.2f} times the {few.seconds:.2f} s with 10; {size:.1f} MB",
+        "2 times; 20 MB",
+        ratio <= 2 and size < 20,
+    )
+
+
+def _both(cost: Cost) -> str:
+    return f"{cost.seconds:.1f} s and {cost.megabytes:.0f} MB"

@@ -1,0 +1,115 @@
+"""Driving the product as its users do: the command, real pytest runs, and git."""
+
+import json
+import os
+import subprocess
+import sys
+import textwrap
+from typing import NamedTuple
+from xml.sax.saxutils import quoteattr
+
+from pytest_reliability.cli import main
+
+# What would make an inner pytest or git act differently from machine to machine.
+_OUTER_VARIABLES = ("CI", "PYTEST_", "GIT_", "TOX_", "NOX_", "HYPOTHESIS_")
+
+
+class Finished(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+class CommandLine:
+    def __init__(self, capsys):
+        self._capsys = capsys
+
+    def __call__(self, *arguments):
+        status = main([str(each) for each in arguments])
+        return Finished(status, *self._capsys.readouterr())
+
+    def json(self, *arguments):
+        finished = self("report", *arguments, "--json", "-")
+        assert finished.status == 0, finished.err
+        return json.loads(finished.out)
+
+
+def clean_environment(**variables):
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith(_OUTER_VARIABLES)}
+    # Without .pyc files, an edit within the same second is still seen.
+    quiet = {"PYTHONDONTWRITEBYTECODE": "1", "GIT_CONFIG_GLOBAL": os.devnull, "COLUMNS": "80"}
+    return inherited | quiet | variables
+
+
+def execute(*command, cwd=None, **variables):
+    done = subprocess.run(
+        [str(each) for each in command],
+        cwd=cwd,
+        env=clean_environment(**variables),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+    )
+    return Finished(done.returncode, done.stdout, done.stderr)
+
+
+class Suite:
+    """A project on which pytest runs in a process of its own, with only the plugins asked for."""
+
+    def __init__(self, root):
+        self.root = root
+
+    def write(self, source, name="test_app.py"):
+        path = self.root / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        header = "import pytest\n" if name.endswith(".py") else ""
+        path.write_text(header + textwrap.dedent(source), encoding="utf-8")
+
+    def pytest(self, *arguments, plugins=(), **variables):
+        loads = [f"-p{name}" for name in ("reliability", *plugins)]
+        command = [sys.executable, "-m", "pytest", *loads, *arguments]
+        return execute(*command, cwd=self.root, PYTEST_DISABLE_PLUGIN_AUTOLOAD="1", **variables)
+
+    def record(self, *arguments, **options):
+        """Run with the plugin on, and return the JSON report. `last` holds how pytest ended."""
+        report = self.root / "report.json"
+        report.unlink(missing_ok=True)
+        self.last = self.pytest("--reliability-json=report.json", *arguments, **options)
+        assert report.exists(), self.last
+        return json.loads(report.read_text(encoding="utf-8"))
+
+    def git(self, *arguments):
+        identity = ["-c", "user.name=Test", "-c", "user.email=test@example.com"]
+        finished = execute("git", *identity, *arguments, cwd=self.root)
+        assert finished.status == 0, finished.err
+        return finished.out.strip()
+
+    def commit(self):
+        self.git("init", "--quiet")
+        self.git("add", "--all")
+        self.git("commit", "--quiet", "--allow-empty", "--message", "Change")
+        return self.git("rev-parse", "HEAD")
+
+
+def write_junit(path, tests, *, fresh=False):
+    """`tests` maps each name to None for a pass, or to the IDs of the defects it fails with."""
+    lines = ['<testsuite name="suite">']
+    for name, defects in tests.items():
+        named = [("defect", each) for each in defects or ()] + [("fresh_input", "true")] * fresh
+        body = "".join(f'<property name="{k}" value={quoteattr(v)}/>' for k, v in named)
+        body = f"<properties>{body}</properties>" if body else ""
+        body += "" if defects is None else '<failure message="it broke"/>'
+        lines.append(f'<testcase classname="app" name={quoteattr(name)}>{body}</testcase>')
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("\n".join([*lines, "</testsuite>"]), encoding="utf-8")
+    return path
+
+
+def green(count, start=0):
+    return dict.fromkeys(f"test_{number}" for number in range(start, start + count))
+
+
+def counts(phase):
+    """A phase of the JSON report, without its zeros."""
+    names = ("passed", "failed", "errored", "skipped", "flaky")
+    return {name: phase[name] for name in names if phase[name]}

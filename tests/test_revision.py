@@ -1,0 +1,43 @@
+import pytest
+
+from pytest_reliability.revision import current_revision
+
+
+@pytest.fixture
+def commit(suite):
+    suite.write("x = 1", "app.py")
+    suite.write("ignored/", ".gitignore")
+    return suite.commit()
+
+
+def test_it_is_unknown_outside_git_and_before_the_first_commit(suite):
+    assert current_revision(suite.root) == ""
+    suite.git("init")
+    assert current_revision(suite.root) == ""
+
+
+def test_it_is_unknown_where_git_cannot_see_changes(suite, commit):
+    suite.write("x = 1", "ignored/app.py")
+    assert current_revision(suite.root / "ignored") == ""
+
+
+def test_each_state_of_the_files_has_its_own(suite, commit):
+    seen = [current_revision(suite.root)]
+    for source, name in [("x = 2", "app.py"), ("x = 3", "app.py"), ("a", "new é.txt")]:
+        suite.write(source, name)
+        seen.append(current_revision(suite.root))
+    (suite.root / "app.py").unlink()
+    seen.append(current_revision(suite.root))
+    assert (seen[0], len(set(seen))) == (commit, 5)
+    suite.git("add", "--all")
+    assert current_revision(suite.root) == seen[-1]
+
+
+def test_what_a_test_run_leaves_behind_is_no_change(suite, commit, cli):
+    for name in ("__pycache__/app.pyc", ".coverage", "env/pyvenv.cfg", "env/lib/x.py", "own.txt"):
+        suite.write("litter", name)
+    suite.write('<testsuites name="pytest tests"><testcase name="a"/></testsuites>', "junit.xml")
+    cli("add", "junit.xml", "--history", "h.db")
+    formats = [f"--{name}=r.{end}" for name, end in (("html", "html"), ("markdown", "md"))]
+    assert cli("report", "junit.xml", *formats, "--json=r.json", "--badge=r.svg").status == 0
+    assert current_revision(suite.root, [suite.root / "own.txt"]) == commit
