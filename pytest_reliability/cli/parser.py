@@ -83,6 +83,24 @@ def _forget(parser: argparse.ArgumentParser) -> None:
     _history(parser)
 
 
+def _data_branch(parser: argparse.ArgumentParser) -> None:
+    _history(parser)
+    parser.add_argument("--branch", default="reliability-history", help="default: %(default)s")
+    parser.add_argument("--remote", default="origin", help="a name or a URL (default: origin)")
+
+
+def _pull(parser: argparse.ArgumentParser) -> None:
+    _data_branch(parser)
+    parser.add_argument(
+        "--up-to", metavar="COMMIT", help="only the runs of this commit and its ancestors"
+    )
+
+
+def _push(parser: argparse.ArgumentParser) -> None:
+    _data_branch(parser)
+    _add_keys(parser, "settings, for the badge", ANALYSIS_KEYS)
+
+
 def _simulate(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "target",
@@ -105,6 +123,8 @@ _COMMANDS: dict[str, tuple[str, Arguments, str]] = {
     "add": (".storing", _add, "store results in the history"),
     "merge": (".storing", _merge, "unite other histories with this one"),
     "forget": (".storing", _forget, "take a run or a phase out of the history"),
+    "pull": (".syncing", _pull, "merge the history on a git branch into this one"),
+    "push": (".syncing", _push, "merge this history into the one on a git branch"),
     "phases": (".listing", _analysis, "list the phases and their runs"),
     "defects": (".listing", _analysis, "list the defects; with an ID, explain that one"),
     "simulate": (".simulating", _simulate, "write a synthetic campaign with a known truth"),

@@ -1,0 +1,181 @@
+name: pytest-reliability
+description: >-
+  Estimate the defects that a build still hides, keep the history on a branch, comment on pull
+  requests and gate releases.
+branding:
+  icon: shield
+  color: green
+
+inputs:
+  results:
+    description: >-
+      This job's JUnit files, folders, globs or histories (.db), one a line. Give this or `gather`.
+    default: ""
+  gate:
+    description: Fail the step, after everything else is done, unless the verdict is pass.
+    default: "false"
+  settings:
+    description: Settings as TOML, such as `max_risk = 0.01`. They win over pyproject.toml.
+    default: ""
+  upload-only:
+    description: Only upload this job's results, for a final job to gather.
+    default: "false"
+  gather:
+    description: The IDs of the jobs whose uploads this final job reports on.
+    default: ""
+  environment:
+    description: >-
+      Where the tests ran. It must differ between jobs and stay the same between builds. The
+      default is made of the workflow's file name, the job's ID and its matrix values.
+    default: ""
+  shard:
+    description: The part of the suite that this job ran, such as 2/4.
+    default: ""
+  phase:
+    description: The phase that the results belong to. The default is one for each commit.
+    default: ""
+  branch:
+    description: The branch that holds the history and the badge.
+    default: reliability-history
+  save:
+    description: >-
+      Whether to add the results to the branch: auto (builds of the default branch), true or
+      false. A pull request never saves.
+    default: auto
+  comment:
+    description: Keep a comment on the pull request up to date.
+    default: "true"
+  annotations:
+    description: Mark open defects at their file and line.
+    default: "true"
+  working-directory:
+    description: The project's folder, in a git checkout. Paths in `results` start here.
+    default: "."
+  extra-packages:
+    description: More pip requirements for the action's own environment, one a line.
+    default: ""
+  token:
+    description: Reads and writes the branch, and comments.
+    default: ${{ github.token }}
+
+outputs:
+  verdict:
+    description: pass, fail or insufficient. Empty after an error.
+    value: ${{ steps.report.outputs.verdict }}
+  reliability:
+    description: The probability that what remains is within the threshold, from 0 to 1.
+    value: ${{ steps.report.outputs.reliability }}
+  risk-bound:
+    description: The upper bound on risk, at the confidence level.
+    value: ${{ steps.report.outputs.risk-bound }}
+  stopping-phase:
+    description: The number of the phase after which testing can stop. Empty if out of reach.
+    value: ${{ steps.report.outputs.stopping-phase }}
+  report-path:
+    description: The HTML report on the runner.
+    value: ${{ steps.report.outputs.report-path }}
+  json-path:
+    description: The JSON report on the runner.
+    value: ${{ steps.report.outputs.json-path }}
+
+runs:
+  using: composite
+  steps:
+    - name: Get a Python, leaving the job's own as it is
+      id: python
+      uses: actions/setup-python@v7
+      with:
+        python-version: "3.13"
+        update-environment: false
+
+    # Here and below, -I keeps the project's modules and PYTHONPATH out of our Python.
+    - name: Install in a private environment
+      id: install
+      shell: bash
+      env:
+        BASE_PYTHON: ${{ steps.python.outputs.python-path }}
+        EXTRA_PACKAGES: ${{ inputs.extra-packages }}
+      run: |
+        venv="$RUNNER_TEMP/pytest-reliability/venv"
+        python="$venv/bin/python"
+        if [ "$RUNNER_OS" = Windows ]; then python="$venv/Scripts/python.exe"; fi
+        "$BASE_PYTHON" -I -m venv --without-pip "$venv"
+        printf '%s\n' "$EXTRA_PACKAGES" > "$venv/extra.txt"
+        env -u PYTHONPATH "$BASE_PYTHON" -I -m pip --python "$python" install --quiet \
+          --disable-pip-version-check --requirement "$venv/extra.txt" "$GITHUB_ACTION_PATH"
+        echo "python=$python" >> "$GITHUB_OUTPUT"
+
+    - name: Download the other jobs' results
+      if: inputs.gather != ''
+      uses: actions/download-artifact@v8
+      with:
+        pattern: reliability-job-*
+        merge-multiple: true
+        path: ${{ runner.temp }}/pytest-reliability/downloads
+
+    - name: Restore the history, add the results and report
+      id: report
+      shell: bash
+      working-directory: ${{ inputs.working-directory }}
+      env:
+        PYTHON: ${{ steps.install.outputs.python }}
+        PYTEST_RELIABILITY_TOKEN: ${{ inputs.token }}
+        RELIABILITY_DOWNLOADS: ${{ runner.temp }}/pytest-reliability/downloads
+        RELIABILITY_MATRIX: ${{ toJSON(matrix) }}
+        RELIABILITY_JOB_INDEX: ${{ strategy.job-index }}
+        RELIABILITY_JOB_TOTAL: ${{ strategy.job-total }}
+        RELIABILITY_INPUT_RESULTS: ${{ inputs.results }}
+        RELIABILITY_INPUT_GATE: ${{ inputs.gate }}
+        RELIABILITY_INPUT_SETTINGS: ${{ inputs.settings }}
+        RELIABILITY_INPUT_UPLOAD_ONLY: ${{ inputs.upload-only }}
+        RELIABILITY_INPUT_GATHER: ${{ inputs.gather }}
+        RELIABILITY_INPUT_ENVIRONMENT: ${{ inputs.environment }}
+        RELIABILITY_INPUT_SHARD: ${{ inputs.shard }}
+        RELIABILITY_INPUT_PHASE: ${{ inputs.phase }}
+        RELIABILITY_INPUT_BRANCH: ${{ inputs.branch }}
+        RELIABILITY_INPUT_SAVE: ${{ inputs.save }}
+        RELIABILITY_INPUT_COMMENT: ${{ inputs.comment }}
+        RELIABILITY_INPUT_ANNOTATIONS: ${{ inputs.annotations }}
+      run: '"$PYTHON" -I -X utf8 -m pytest_reliability.ci report'
+
+    - name: Upload the report, or the results for a final job
+      id: upload
+      if: steps.report.outputs.artifact-path != ''
+      uses: actions/upload-artifact@v7
+      with:
+        name: ${{ steps.report.outputs.artifact-name }}
+        path: ${{ steps.report.outputs.artifact-path }}
+        if-no-files-found: error
+        # A self-hosted runner's temporary folder may lie under a hidden one.
+        include-hidden-files: true
+
+    - name: Comment on the pull request
+      if: ${{ !cancelled() && steps.report.outputs.comment-path != '' }}
+      shell: bash
+      env:
+        PYTHON: ${{ steps.install.outputs.python }}
+        PYTEST_RELIABILITY_TOKEN: ${{ inputs.token }}
+        RELIABILITY_COMMENT_PATH: ${{ steps.report.outputs.comment-path }}
+        RELIABILITY_REPORT_URL: ${{ steps.upload.outputs.artifact-url }}
+      run: '"$PYTHON" -I -X utf8 -m pytest_reliability.ci comment'
+
+    - name: Save the history
+      if: ${{ !cancelled() && steps.report.outputs.history-to-save != '' }}
+      shell: bash
+      working-directory: ${{ inputs.working-directory }}
+      env:
+        PYTHON: ${{ steps.install.outputs.python }}
+        PYTEST_RELIABILITY_TOKEN: ${{ inputs.token }}
+        RELIABILITY_HISTORY_PATH: ${{ steps.report.outputs.history-to-save }}
+        RELIABILITY_INPUT_BRANCH: ${{ inputs.branch }}
+        RELIABILITY_INPUT_SETTINGS: ${{ inputs.settings }}
+      run: '"$PYTHON" -I -X utf8 -m pytest_reliability.ci save'
+
+    - name: Gate
+      if: inputs.gate != 'false' && steps.report.outputs.verdict != 'pass'
+      shell: bash
+      env:
+        VERDICT: ${{ steps.report.outputs.verdict }}
+      run: |
+        echo "::error title=Reliability gate::The verdict is $VERDICT. The job summary says why."
+        exit 1

@@ -1,0 +1,55 @@
+# Save as .github/workflows/tests.yml. Replace OWNER and REF with where you get the action from.
+name: Tests
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions: {}
+
+jobs:
+  test:
+    name: Test
+    runs-on: ubuntu-latest
+    permissions:
+      contents: read
+    strategy:
+      fail-fast: false
+      matrix:
+        python: ["3.12", "3.13"]
+        shard: [1, 2]
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v7
+        with:
+          python-version: ${{ matrix.python }}
+      - run: pip install . pytest pytest-split
+      - run: pytest --splits=2 --group="$SHARD" --junitxml=junit.xml
+        env:
+          SHARD: ${{ matrix.shard }}
+      - uses: OWNER/pytest-reliability@REF
+        if: ${{ !cancelled() }}
+        with:
+          results: junit.xml
+          shard: ${{ matrix.shard }}/2
+          upload-only: true
+
+  reliability:
+    name: Reliability
+    needs: test
+    if: ${{ !cancelled() }} # GitHub counts a skipped check as a pass
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write # saves the history
+      pull-requests: write # comments
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - uses: OWNER/pytest-reliability@REF
+        with:
+          gather: test
+          gate: true

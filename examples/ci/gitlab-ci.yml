@@ -1,0 +1,25 @@
+# Save as .gitlab-ci.yml. Set RELIABILITY_SOURCE to the path or git URL of pytest-reliability.
+# To save the history, allow the job token to push (Settings > CI/CD > Job token permissions), or
+# put a token with write_repository in the masked variable PYTEST_RELIABILITY_TOKEN.
+variables:
+  RELIABILITY_SOURCE: git+https://git.example/OWNER/pytest-reliability.git
+
+test:
+  image: python:3.13
+  resource_group: reliability-$CI_COMMIT_REF_SLUG
+  before_script:
+    - pip install . pytest "$RELIABILITY_SOURCE"
+  script:
+    - rm -rf .reliability junit.xml
+    - pytest-reliability pull --up-to "$CI_COMMIT_SHA"
+    - pytest --junitxml=junit.xml || status=$?
+    - pytest-reliability add junit.xml --revision "$CI_COMMIT_SHA" --environment "$CI_JOB_NAME"
+    - if [ "$CI_COMMIT_BRANCH" = "$CI_DEFAULT_BRANCH" ]; then pytest-reliability push; fi
+    - if [ -n "$CI_COMMIT_TAG" ]; then command=gate; else command=report; fi
+    - pytest-reliability "$command" --html reliability-report.html
+    - exit "${status:-0}"
+  artifacts:
+    when: always
+    paths: [reliability-report.html]
+    reports:
+      junit: junit.xml

@@ -1,0 +1,9 @@
+# The policy under which zizmor checks action.yml and these workflows. GitHub's own actions are
+# named by release tag, and OWNER/pytest-reliability@REF is a placeholder. Any other needs a hash.
+rules:
+  unpinned-uses:
+    config:
+      policies:
+        actions/*: ref-pin
+        OWNER/pytest-reliability: ref-pin
+        "*": hash-pin

@@ -1,0 +1,21 @@
+"""The steps of action.yml, which alone calls this: `python -m pytest_reliability.ci STEP`."""
+
+import sys
+from importlib import import_module
+
+from ..cli import BAD_INPUT
+from ..errors import ReliabilityError
+from .runner import annotate
+
+
+def main(step: str) -> int:
+    try:
+        import_module(f".{step}_step", __package__).run()
+    except ReliabilityError as error:
+        annotate("error", str(error))
+        return BAD_INPUT
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1]))

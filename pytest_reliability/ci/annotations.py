@@ -1,0 +1,59 @@
+"""Open defects as annotations, at a file and line of the repository where one can be told."""
+
+from collections.abc import Collection, Sequence
+from pathlib import PurePosixPath
+
+from ..assessment.values import Defect
+from ..wording import counted, listed
+from .checkout import Checkout
+from .runner import annotate
+
+MOST_ANNOTATIONS = 10
+"""GitHub drops a step's further annotations of one level."""
+
+_LONGEST_MESSAGE, _LONGEST_TITLE = 1000, 200
+
+
+def annotate_defects(defects: Sequence[Defect], checkout: Checkout, known: Collection[str]) -> None:
+    """Those not in `known` come first, since they are the ones that this change brought."""
+    if not defects:
+        return
+    shown = sorted(defects, key=lambda defect: defect.id in known)
+    if len(shown) > MOST_ANNOTATIONS:
+        shown = shown[: MOST_ANNOTATIONS - 1]
+        rest = counted(len(defects) - len(shown), "more open defect")
+        annotate("error", f"{rest} are in the report.")
+    finder = FileFinder(checkout.tracked_files(), checkout.subfolder())
+    for defect in shown:
+        title = f"Open defect {defect.id}"[:_LONGEST_TITLE]
+        annotate("error", _message(defect), title, **_place(defect, finder))
+
+
+def _message(defect: Defect) -> str:
+    failure = defect.example.message if defect.example else ""
+    parts = [failure or defect.title, f"Tests: {listed(defect.tests)}", defect.status_reason]
+    return "\n".join(part[:_LONGEST_MESSAGE] for part in parts if part)
+
+
+def _place(defect: Defect, finder: "FileFinder") -> dict[str, str]:
+    if not (defect.example and (file := finder.find(defect.example.file))):
+        return {}
+    return {"file": file} | ({"line": str(defect.example.line)} if defect.example.line else {})
+
+
+class FileFinder:
+    def __init__(self, tracked: Sequence[str], working_folder: str) -> None:
+        self._tracked, self._working_folder = tracked, PurePosixPath(working_folder)
+
+    def find(self, path: str) -> str:
+        """Empty unless one file fits: a mark on the wrong file is worse than none."""
+        path = path.replace("\\", "/")
+        for exact in (str(self._working_folder / path), path):
+            if exact in self._tracked:
+                return exact
+        if "-packages/" in path or "node_modules/" in path:
+            return ""
+        # A trace may give less than the path, as a JVM's does, or more: a container's mount point.
+        longer = [file for file in self._tracked if file.endswith(f"/{path}")]
+        shorter = [file for file in self._tracked if path.endswith(f"/{file}")]
+        return longer[0] if len(longer) == 1 else max(shorter, key=len, default="")

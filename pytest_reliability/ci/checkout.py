@@ -1,0 +1,54 @@
+"""What we ask of the user's checkout. Nothing here writes to it."""
+
+from pathlib import Path
+
+from ..errors import UsageError
+from .git import Config, Git, GitError
+
+_ACCESS_SETTINGS = ("http.", "credential.", "core.sshcommand", "core.askpass", "ssh.")
+
+
+class Checkout:
+    def __init__(self, folder: Path) -> None:
+        self._git = Git(folder)
+
+    def top(self) -> Path:
+        return Path(self._git.text("rev-parse", "--show-toplevel"))
+
+    def commit(self, name: str) -> str:
+        try:
+            return self._git.text("rev-parse", "--verify", "--end-of-options", f"{name}^{{commit}}")
+        except GitError as error:
+            raise UsageError(
+                f"there is no commit {name!r} in {self._git.folder} ({error}). "
+                "Check out the project first."
+            ) from None
+
+    def ancestors(self, commit: str) -> set[str] | None:
+        """The commit and all before it, or None if the checkout lacks some."""
+        if self._git.text("rev-parse", "--is-shallow-repository") == "true":
+            return None
+        return set(self._git.text("rev-list", commit, "--").split())
+
+    def tracked_files(self) -> list[str]:
+        """From the top."""
+        return Git(self.top()).text("ls-files", "-z").split("\0")[:-1]
+
+    def subfolder(self) -> str:
+        return self._git.text("rev-parse", "--show-prefix")
+
+    def url_of(self, remote: str, *, for_push: bool) -> str | None:
+        try:
+            return self._git.text("remote", "get-url", *["--push"] * for_push, "--", remote)
+        except GitError:
+            return None
+
+    def access_settings(self) -> Config:
+        """How this checkout reaches its remotes: a CI system may leave its credentials here."""
+        listing = self._git.text("config", "--local", "--includes", "--list", "-z")
+        entries = (entry.partition("\n") for entry in listing.split("\0"))
+        return [
+            (key, value if has_value else "true")
+            for key, has_value, value in entries
+            if key.startswith(_ACCESS_SETTINGS)
+        ]

@@ -1,0 +1,78 @@
+"""Running git, with settings and credentials in its environment and never in its arguments."""
+
+import os
+import subprocess
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import ReliabilityError
+from ..masking import Masker
+
+Config = Sequence[tuple[str, str]]
+
+_SECONDS_FOR_GIT = 600
+_MOST_ERROR_LINES = 6
+# These would point git at the user's repository, or make it print what it sends.
+_UNWANTED_VARIABLES = (
+    "GIT_ALTERNATE_",
+    "GIT_COMMON_DIR",
+    "GIT_CURL_VERBOSE",
+    "GIT_DIR",
+    "GIT_GRAFT_FILE",
+    "GIT_INDEX_FILE",
+    "GIT_NAMESPACE",
+    "GIT_OBJECT_DIRECTORY",
+    "GIT_QUARANTINE_PATH",
+    "GIT_SHALLOW_FILE",
+    "GIT_TRACE",
+    "GIT_WORK_TREE",
+)
+
+
+class GitError(ReliabilityError):
+    """git ran and failed."""
+
+
+@dataclass(frozen=True)
+class Git:
+    folder: Path
+    config: Config = field(default=(), repr=False)
+    variables: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    def text(self, *arguments: str, stdin: bytes = b"") -> str:
+        return os.fsdecode(self.run(*arguments, stdin=stdin)).rstrip("\n")
+
+    def run(self, *arguments: str, stdin: bytes = b"") -> bytes:
+        environment = self._environment()
+        try:
+            finished = subprocess.run(
+                ["git", *arguments],
+                cwd=self.folder,
+                env=environment,
+                input=stdin,
+                capture_output=True,
+                timeout=_SECONDS_FOR_GIT,
+            )
+        except subprocess.TimeoutExpired:
+            raise GitError(f"git {arguments[0]} took over {_SECONDS_FOR_GIT} seconds") from None
+        except OSError as error:
+            raise ReliabilityError(f"git cannot be run: {error.strerror}. Install it.") from None
+        if finished.returncode:
+            complaint = Masker(environment)(finished.stderr.decode(errors="replace"))
+            raise GitError(_one_line(complaint) or f"git {arguments[0]} failed")
+        return finished.stdout
+
+    def _environment(self) -> dict[str, str]:
+        kept = {k: v for k, v in os.environ.items() if not k.startswith(_UNWANTED_VARIABLES)}
+        first = int(kept.get("GIT_CONFIG_COUNT") or 0)
+        for number, (key, value) in enumerate(self.config, first):
+            kept |= {f"GIT_CONFIG_KEY_{number}": key, f"GIT_CONFIG_VALUE_{number}": value}
+        kept["GIT_CONFIG_COUNT"] = str(first + len(self.config))
+        return {"GIT_TERMINAL_PROMPT": "0", **kept, **self.variables}
+
+
+def _one_line(complaint: str) -> str:
+    lines = (line.strip() for line in complaint.splitlines())
+    telling = [line for line in lines if line and not line.startswith("hint:")]
+    return " ".join(telling[:_MOST_ERROR_LINES]).rstrip(".")

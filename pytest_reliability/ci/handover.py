@@ -1,0 +1,66 @@
+"""Passing the runs of matrix jobs and shards to a final job, through artifacts."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from ..errors import InputError, UsageError
+from ..history.database import Database
+from ..history.runs import StoredRun
+from ..run import Problem, Run
+from ..wording import listed
+from .job import Job
+from .job_results import Labels
+from .runner import warn
+from .splicing import append, stored_runs
+
+
+def pack(runs: Sequence[StoredRun], job: Job, folder: Path) -> None:
+    append(folder / f"{job.slug}.db", runs)
+    (folder / f"{job.slug}.json").write_text(json.dumps(asdict(job)), encoding="utf-8")
+
+
+def gather(folder: Path, expected: Sequence[str], labels: Labels) -> list[StoredRun]:
+    """The jobs' runs, then one without tests that records which jobs are missing.
+
+    That one is there even when none is, to replace what an earlier attempt recorded.
+    """
+    uploaded = [Job(**json.loads(path.read_bytes())) for path in sorted(folder.glob("*.json"))]
+    if others := sorted({job.id for job in uploaded} - set(expected)):
+        warn(f"The results of {listed(others)} are left out: the input `gather` does not name it.")
+    jobs = [job for job in uploaded if job.id in expected]
+    jobs.sort(key=lambda job: (job.attempt, job.id, job.index))
+    _refuse_shared_environments(jobs)
+    runs = [run for job in jobs for run in _unpack(job, folder, labels.commit)]
+    problems = tuple(Problem("", gap) for gap in _gaps(expected, jobs))
+    return [*runs, *labels.stored(Run(problems=problems))]
+
+
+def _refuse_shared_environments(jobs: Sequence[Job]) -> None:
+    """One job's pass would excuse the other's failure as flaky."""
+    places = {(job.id, job.index): job.name for job in jobs}
+    if shared := [name for name, count in Counter(places.values()).items() if count > 1]:
+        raise UsageError(
+            f"several jobs call their environment {shared[0]!r}. Give each its own `environment` "
+            "or `shard`."
+        )
+
+
+def _unpack(job: Job, folder: Path, commit: str) -> list[StoredRun]:
+    runs = stored_runs(Database.copy_of(folder / f"{job.slug}.db"))
+    if others := sorted({run.header.revision for run in runs} - {commit}):
+        cause = f"it tested {others[0][:7]}, and this job has checked out {commit[:7]}"
+        raise InputError(f"job {job.name}", f"{cause}. Check out the same commit in both.")
+    return runs
+
+
+def _gaps(expected: Sequence[str], jobs: Sequence[Job]) -> Iterator[str]:
+    for name in dict.fromkeys(expected):
+        present = {job.index for job in jobs if job.id == name}
+        total = max((job.total for job in jobs if job.id == name), default=0)
+        if not total:
+            yield f"no results from job {name}"
+        elif missing := [str(index + 1) for index in range(total) if index not in present]:
+            yield f"no results from job {name}, number {listed(missing)} of {total} in its matrix"

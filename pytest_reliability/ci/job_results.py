@@ -1,0 +1,78 @@
+"""The files that a job wrote, as runs that carry its commit, environment and shard."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..errors import InputError
+from ..history.database import Database
+from ..history.runs import StoredRun
+from ..history.store import History
+from ..readers.options import ReadOptions
+from ..readers.paths import read_paths
+from ..readers.walking import expand
+from ..run import Run
+from ..wording import listed
+from .job import Job
+from .splicing import commit_of, stored_runs
+
+
+@dataclass(frozen=True)
+class Labels:
+    """They replace a file's own. The plugin's environment does not tell matrix jobs apart, and
+    its revision differs between jobs that leave different files in the checkout."""
+
+    commit: str
+    job: Job
+
+    def fits(self, revision: str) -> bool:
+        return self.commit.startswith(commit_of(revision))
+
+    def stored(self, run: Run) -> list[StoredRun]:
+        job, database = self.job, Database.in_memory()
+        labelled = replace(run, revision=self.commit, environment=job.environment, shard=job.shard)
+        History(database).add([labelled])
+        return stored_runs(database)
+
+
+def read_results(patterns: Sequence[str], options: ReadOptions, labels: Labels) -> list[StoredRun]:
+    paths = list(expand(patterns))
+    histories = [path for path in paths if path.suffix == ".db"]
+    runs = [run for path in histories for run in _from_history(path, labels)]
+    if reports := [str(path) for path in paths if path not in histories]:
+        runs += labels.stored(_from_reports(reports, options, labels))
+    return runs
+
+
+def _from_reports(paths: Sequence[str], options: ReadOptions, labels: Labels) -> Run:
+    runs = read_paths(paths, options)
+    for run in runs:
+        if run.totals or run.phase:
+            cause = "a table with phases is not one job's results. Store it with `add` and `push`."
+            raise InputError(listed(paths), cause)
+        if not labels.fits(run.revision):
+            raise _stale(listed(paths), labels)
+    return Run.union(runs)
+
+
+def _from_history(path: Path, labels: Labels) -> list[StoredRun]:
+    runs = [run for run in stored_runs(Database.copy_of(path)) if labels.fits(run.header.revision)]
+    if not runs:
+        raise _stale(str(path), labels)
+    return [_relabelled(run, labels) for run in runs]
+
+
+def _relabelled(run: StoredRun, labels: Labels) -> StoredRun:
+    """The plugin's environment stays as a suffix, since one job may run tox over several."""
+    header = replace(
+        run.header,
+        revision=labels.commit,
+        environment=f"{labels.job.environment} {run.header.environment}".strip(),
+        shard=labels.job.shard or run.header.shard,
+    )
+    return replace(run, header=header)
+
+
+def _stale(name: str, labels: Labels) -> InputError:
+    cause = f"these results are not from {labels.commit[:7]}, the commit that is checked out"
+    return InputError(name, f"{cause}. Delete old results before the tests run.")

@@ -1,0 +1,154 @@
+"""A remote repository, and the temporary clone through which we reach it."""
+
+import os
+import random
+import re
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Self
+from urllib.parse import unquote
+
+from ..errors import HistoryError, UsageError
+from .access import token
+from .checkout import Checkout
+from .git import Config, Git, GitError
+
+ATTEMPTS = 3
+
+_NAME = "data"
+_WEB_URL = re.compile(r"(https?://)(?:([^/:]*)(?::([^/]*))?@)?([^/]*)(.*)", re.I | re.S)
+_SHORTEST_TOKEN = 20
+_SHA256_LENGTH = 64
+_LONGEST_PAUSE = 8
+# printf is built into the shell, so the password is never a process's argument.
+_HELPER = (
+    """!f() { test "$1" != get || printf 'username=%s\\npassword=%s\\n' """
+    """"$RELIABILITY_LOGIN_SECRET" "$RELIABILITY_PASSWORD"; }; f"""
+)
+_AUTHOR = {
+    f"GIT_{role}_{part}": value
+    for role in ("AUTHOR", "COMMITTER")
+    for part, value in (("NAME", "pytest-reliability"), ("EMAIL", "pytest-reliability@invalid"))
+}
+
+
+def pause(failures: int) -> None:
+    """At random, so that jobs which have collided do not collide again."""
+    time.sleep(random.uniform(0, min(_LONGEST_PAUSE, 2**failures / 4)))
+
+
+@dataclass(frozen=True)
+class Remote:
+    url: str
+    """Without credentials, so it can be shown."""
+    config: Config = field(repr=False)
+    variables: Mapping[str, str] = field(repr=False)
+
+    @classmethod
+    def named(cls, name: str, folder: Path, *, for_push: bool) -> Self:
+        """A remote of the checkout at `folder`, or else a URL or a path."""
+        checkout = Checkout(folder)
+        if url := checkout.url_of(name, for_push=for_push):
+            place = url if ":" in url else str(checkout.top() / os.path.expanduser(url))  # noqa: PTH111
+            return cls.at(place, checkout.access_settings())
+        if ":" in name:
+            return cls.at(name)
+        if name and (folder / name).exists():
+            return cls.at(str(folder / name))
+        raise UsageError(f"{folder} has no git remote {name!r}. Give --remote a name or a URL.")
+
+    @classmethod
+    def at(cls, url: str, config: Config = ()) -> Self:
+        """Credentials come out of the URL, which git passes to its helpers as an argument."""
+        if not (match := _WEB_URL.fullmatch(url)):
+            return cls(url, config, {})
+        scheme, user, password, host, path = (part or "" for part in match.groups())
+        user, password = unquote(user), token() or unquote(password)
+        if not password and len(user) < _SHORTEST_TOKEN:
+            return cls(url, config, {})
+        url = scheme + host + path
+        # The empty values switch off other credentials, and any helper that would store ours.
+        login = [
+            (f"http.{url}.extraHeader", ""),
+            ("credential.helper", ""),
+            (f"credential.{scheme}{host}.helper", _HELPER),
+        ]
+        secrets = {
+            "RELIABILITY_LOGIN_SECRET": user or "x-access-token",
+            "RELIABILITY_PASSWORD": password,
+        }
+        return cls(url, [*config, *login], secrets)
+
+    @contextmanager
+    def clone(self) -> Iterator["Clone"]:
+        with TemporaryDirectory(prefix="pytest-reliability-", ignore_cleanup_errors=True) as name:
+            folder = Path(name).resolve()
+            config = [
+                *self.config,
+                (f"remote.{_NAME}.url", self.url),
+                ("core.hooksPath", os.devnull),
+                ("gc.auto", "0"),
+                ("maintenance.auto", "false"),
+            ]
+            variables = {**self.variables, **_AUTHOR, "GIT_DIR": str(folder / "clone.git")}
+            yield Clone(Git(folder, config, variables), self.url)
+
+
+@dataclass(frozen=True)
+class Heads:
+    commits: Mapping[str, str]
+    """By branch."""
+    default: str
+
+
+class Clone:
+    """Bare, so that no filter, attribute or line-ending rule ever touches a file."""
+
+    def __init__(self, git: Git, url: str) -> None:
+        self.git, self.url = git, url
+        self.heads = self._list_heads()
+        is_sha256 = _SHA256_LENGTH in map(len, self.heads.commits.values())
+        git.run("init", "--bare", "--template=", f"--object-format=sha{256 if is_sha256 else 1}")
+
+    def refresh(self) -> None:
+        self.heads = self._list_heads()
+
+    def fetch_tip(self, branch: str) -> str:
+        self._fetch("--depth=1", f"refs/heads/{branch}")
+        return self.git.text("rev-parse", "FETCH_HEAD")
+
+    def ancestors(self, commit: str) -> set[str]:
+        """The commit and all before it, fetched without their files where the server can."""
+        self._fetch("--filter=tree:0", commit)
+        return set(self.git.text("rev-list", commit, "--").split())
+
+    def swap(self, branch: str, old: str, new: str) -> None:
+        """Move the branch to `new` only if it is still at `old`, which is empty for a new one."""
+        ref = f"refs/heads/{branch}"
+        self.git.run("push", "--quiet", f"--force-with-lease={ref}:{old}", _NAME, f"{new}:{ref}")
+
+    def _fetch(self, extent: str, what: str) -> None:
+        self._read("fetch", "--quiet", "--no-tags", "--no-recurse-submodules", extent, _NAME, what)
+
+    def _list_heads(self) -> Heads:
+        listing = self._read("ls-remote", "--symref", _NAME, "HEAD", "refs/heads/*")
+        branches = re.findall(r"^(\w+)\trefs/heads/(.+)$", listing, re.M)
+        default = re.search(r"^ref: refs/heads/(.+)\tHEAD$", listing, re.M)
+        return Heads({name: commit for commit, name in branches}, default[1] if default else "")
+
+    def _read(self, *arguments: str) -> str:
+        for attempt in range(ATTEMPTS):
+            if attempt:
+                pause(attempt)
+            try:
+                return self.git.text(*arguments)
+            except GitError as error:
+                cause = error
+        raise HistoryError(
+            f"{self.url} cannot be read ({cause}). Nothing was changed; check the address, the "
+            "network and the credentials."
+        )

@@ -1,0 +1,79 @@
+"""The history against which a job's commit is judged."""
+
+import shutil
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..assessment.assess import assess
+from ..assessment.values import Assessment
+from ..errors import UsageError
+from ..history.header import RunHeader
+from ..history.store import History
+from ..notice import Notice
+from ..settings.values import Settings
+from ..wording import counted, listed
+from .branch import DataBranch
+from .checkout import Checkout
+from .job import pull_request, repository_url
+from .remote import Remote
+from .runner import warn
+from .splicing import keep_only, lineage
+
+
+@dataclass(frozen=True)
+class Restored:
+    whole: Path
+    """As it is on the branch. Absent if the branch is."""
+    working: Path
+    """The copy to which the job adds its runs."""
+    left_out: Sequence[RunHeader]
+    default_branch: str
+
+    def baseline(self, settings: Settings) -> Assessment | None:
+        if self.whole.exists():
+            with suppress(UsageError):  # `since` may name the phase that this job begins.
+                return assess_file(self.whole, settings)
+        return None
+
+    def assessment(self, settings: Settings) -> Assessment:
+        own = assess_file(self.working, settings)
+        if not self.left_out:
+            return own
+        message = (
+            f"Left out {counted(len(self.left_out), 'run')} of commits that this one does not "
+            "contain, since their fixes are not in it."
+        )
+        notices = (*_later_defects(own, self.baseline(settings)), Notice("later-runs", message))
+        return replace(own, notices=(*notices, *own.notices))
+
+
+def restore(branch: str, commit: str, checkout: Checkout, folder: Path) -> Restored:
+    """A pull request is to join the default branch, so all of its runs count there."""
+    whole, working = folder / "restored.db", folder / "history.db"
+    remote, left_out = Remote.at(repository_url()), []
+    with remote.clone() as clone:
+        exists = DataBranch(clone, branch, warn).pull(whole) is not None
+    if exists:
+        shutil.copyfile(whole, working)
+        if not pull_request() and commit != clone.heads.commits.get(clone.heads.default):
+            left_out = keep_only(working, lineage(commit, checkout, remote))
+    return Restored(whole, working, left_out, clone.heads.default)
+
+
+def assess_file(path: Path, settings: Settings) -> Assessment:
+    with History.open(path) as history:
+        return assess(history.snapshot(), settings)
+
+
+def _later_defects(own: Assessment, whole: Assessment | None) -> list[Notice]:
+    """Whether they lie in this commit or came with later code, only a person can tell."""
+    phases, still_open = {p.name for p in own.phases}, {d.id for d in own.open_defects}
+    later = [
+        defect.id
+        for defect in (whole.defects if whole else ())
+        if defect.last_phase not in phases and not defect.regression and defect.id not in still_open
+    ]
+    message = f"Tests of later commits found {listed(later, 10)}. Check whether this one has them."
+    return [Notice("later-defects", message)] if later else []

@@ -1,0 +1,19 @@
+"""Adding the job's history to the data branch."""
+
+import os
+from pathlib import Path
+
+from ..outputs import show
+from ..wording import counted, printable
+from . import inputs
+from .branch import DataBranch
+from .job import repository_url
+from .remote import Remote
+from .runner import warn
+
+
+def run() -> None:
+    with Remote.at(repository_url()).clone() as clone:
+        branch = DataBranch(clone, inputs.given("branch"), warn)
+        changed = branch.push(Path(os.environ["RELIABILITY_HISTORY_PATH"]), inputs.settings())
+    show(printable(f"Saved {counted(changed, 'run')} to {branch}."))

@@ -1,0 +1,52 @@
+"""`pull` and `push`."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from ..ci.branch import DataBranch
+from ..ci.checkout import Checkout
+from ..ci.remote import Remote
+from ..ci.splicing import keep_only, lineage
+from ..errors import UsageError
+from ..outputs import show
+from ..wording import counted, printable
+from .workspace import Workspace
+
+
+def pull(arguments: Namespace) -> int:
+    history = Workspace(arguments).history
+    remote = Remote.named(arguments.remote, Path.cwd(), for_push=False)
+    commits = None if arguments.up_to is None else _lineage(arguments.up_to, history, remote)
+    with remote.clone() as clone:
+        branch = DataBranch(clone, arguments.branch, _warn)
+        changed = branch.pull(history)
+    if changed is None:
+        show(printable(f"There is no {branch} yet; the first push makes it."))
+        return 0
+    show(printable(f"Pulled {branch}: {counted(changed, 'run')} changed."))
+    if commits and (left_out := len(keep_only(history, commits))):
+        show(printable(f"Left out {counted(left_out, 'run')} of commits not in {arguments.up_to}."))
+    return 0
+
+
+def _lineage(name: str, history: Path, remote: Remote) -> set[str]:
+    if history.exists():
+        raise UsageError(f"--up-to makes a new history, and {history} exists. Give --history.")
+    checkout = Checkout(Path.cwd())
+    return lineage(checkout.commit(name), checkout, remote)
+
+
+def push(arguments: Namespace) -> int:
+    workspace = Workspace(arguments)
+    with workspace.existing_history():
+        settings = workspace.settings
+    with Remote.named(arguments.remote, Path.cwd(), for_push=True).clone() as clone:
+        branch = DataBranch(clone, arguments.branch, _warn)
+        changed = branch.push(workspace.history, settings)
+    show(printable(f"Pushed to {branch}: {counted(changed, 'run')} changed."))
+    return 0
+
+
+def _warn(message: str) -> None:
+    show(printable(message), sys.stderr)

@@ -1,0 +1,53 @@
+"""What GitHub's job summary and comment add to the Markdown report."""
+
+from collections.abc import Iterator
+
+from pytest_reliability.assessment.values import Assessment
+from pytest_reliability.wording import amount, listed, percent
+
+from . import answers
+from .markdown_text import escape
+
+_MOST_DEFECTS = 10
+
+
+def context(job: str, commit: str) -> str:
+    return f"From {escape(job)}, on commit {commit}.\n"
+
+
+def no_verdict(error: str) -> str:
+    return f"## Reliability: No verdict\n\nError: {escape(error)}\n"
+
+
+def comparison(before: Assessment | None, after: Assessment, default_branch: str) -> str:
+    branch = escape(default_branch) or "the default branch"
+    if before is None:
+        return f"\nThere is no history of {branch} to compare with yet.\n"
+    columns = zip(_figures(before).items(), _figures(after).values(), strict=True)
+    lines = [
+        f"### Against {branch}",
+        "",
+        f"| | {branch} | With this change |",
+        "|---|---|---|",
+        *(f"| {name} | {old} | {new} |" for (name, old), new in columns),
+    ]
+    if changes := list(_changed_defects(before, after)):
+        lines += ["", *changes]
+    return "\n" + "\n".join(lines) + "\n"
+
+
+def _figures(assessment: Assessment) -> dict[str, str]:
+    return {
+        "Verdict": answers.HEADLINES[assessment.verdict.status],
+        "Reliability": percent(assessment.reliability),
+        "Bound on risk": answers.chance(assessment, assessment.risk_bound),
+        "Inputs": amount(assessment.inputs),
+        "Open defects": amount(len(assessment.open_defects)),
+    }
+
+
+def _changed_defects(before: Assessment, after: Assessment) -> Iterator[str]:
+    old, new = ({defect.id for defect in each.open_defects} for each in (before, after))
+    for change, ids in (("Newly open", new - old), ("No longer open", old - new)):
+        if ids:
+            yield f"- **{change}:** {escape(listed(sorted(ids), _MOST_DEFECTS))}"
