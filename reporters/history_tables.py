@@ -10,7 +10,7 @@ from .table import Cell, Detail, Table, Tone, estimate, name, row
 MOST_DETAILED = 300
 
 _MOST_TESTS = 10
-_LONGEST_FACT, _LONGEST_TRACE = 600, 4000
+_LONGEST_PHASE, _LONGEST_FACT, _LONGEST_TRACE = 40, 600, 4000
 _STATUS_TONES: dict[str, Tone] = {
     "open": "bad",
     "accepted": "doubtful",
@@ -90,7 +90,10 @@ def _defect_row(defect: Defect, numbers: Mapping[str, int], *, is_detailed: bool
             _STATUS_TONES[defect.status],
             _STATUS_ORDER[defect.status],
         ),
-        *(Cell(name(p), order=numbers.get(p, 0)) for p in (defect.first_phase, defect.last_phase)),
+        *(
+            Cell(clipped(p, _LONGEST_PHASE), order=numbers.get(p, 0))
+            for p in (defect.first_phase, defect.last_phase)
+        ),
         defect.hits,
         estimate(defect.detection, one_in),
         estimate(defect.size),

@@ -4,12 +4,11 @@ from itertools import groupby
 
 from pytest_reliability.assessment.values import Assessment, Check, Plan
 from pytest_reliability.model.posterior import Threshold
-from pytest_reliability.wording import amount, capitalised, clipped, percent, significant
+from pytest_reliability.wording import amount, capitalised, percent, significant
 
 from . import answers
+from .summary import brief
 from .table import Cell, Table, row
-
-_LONGEST_FINDING = 300
 
 
 def rules(assessment: Assessment) -> Table:
@@ -27,8 +26,7 @@ def _rule_row(rule: Check) -> list[Cell]:
     required = rule.required
     if required == "shown":
         result, required = Cell("noted", tone="doubtful"), "does not block"
-    observed = Cell(clipped(rule.observed, _LONGEST_FINDING))
-    return row(capitalised(rule.name), result, required, observed)
+    return row(capitalised(rule.name), result, required, Cell(brief(rule.observed)))
 
 
 def plans(assessment: Assessment) -> Table:

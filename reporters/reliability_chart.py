@@ -90,7 +90,7 @@ def _draw_plan(plot: Plot, assessment: Assessment, plan: Plan, now: int, end: fl
         stop = now + (plan.phases or plan.inputs)
         words = f"phase {plan.phase:,}" if plan.phase else f"{amount(plan.inputs)} more"
         plot.upright(stop, "stop")
-        plot.label((stop, 1), f"Stop after {words}", style, dy=-4)
+        plot.label((stop, 1), f"Stop after {words}", style, dy=-6)
     return Key("line", style, _describe(assessment, plan))
 
 
@@ -113,6 +113,9 @@ def _figures(assessment: Assessment) -> Table:
     supposing = "finds and fixes defects as it goes"
     if assessment.stopping.best_case_leads:
         supposing = "finds nothing, which is the best case"
+    caption = f"{answers.reliability(assessment)} The projection supposes that testing {supposing}."
+    if len(assessment.charts.past) < sum(bool(phase.inputs) for phase in assessment.phases):
+        caption += " Of the past, only the latest phases are shown."
     past = [
         row(
             f"Phase {point.phase:,}",
@@ -126,9 +129,5 @@ def _figures(assessment: Assessment) -> Table:
         for extra, value in assessment.charts.projection
         if extra
     ]
-    return Table(
-        "Reliability by phase",
-        f"{answers.reliability(assessment)} The projection supposes that testing {supposing}.",
-        ["After", "Reliability", "Bound on risk"],
-        past + projected,
-    )
+    columns = ["After", "Reliability", "Bound on risk"]
+    return Table("Reliability by phase", caption, columns, past + projected)

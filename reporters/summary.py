@@ -1,10 +1,12 @@
 """What both full reports say beside the answers: advice, notices and the meaning of terms."""
 
+import re
+
 from pytest_reliability.assessment.values import Assessment
 from pytest_reliability.notice import Notice
 from pytest_reliability.wording import clipped
 
-_LONGEST_SENTENCE = 500
+_LONGEST_SENTENCE, _LONGEST_WORD = 600, 80
 
 SMALL_PRINT = "Ranges are 95% intervals. The figures hold for inputs like those tested."
 TERMS = {
@@ -15,14 +17,20 @@ TERMS = {
     "has found. It says nothing of what the tests never try.",
     "Reliability": "How sure you can be that what remains is within your threshold.",
     "Bound on risk": "The value that risk stays within, at your confidence level.",
-    "Size": "How much of the input runs through a defect, on a scale where 50 is typical. Large "
+    "Size": "How much of the input runs through a defect, on a scale set by the model. Large "
     "defects are found first.",
 }
 
 
+def brief(sentence: str) -> str:
+    """Long names give way first, so that the words between them survive."""
+    words = re.sub(r"\S+", lambda word: clipped(word[0], _LONGEST_WORD), sentence)
+    return clipped(words, _LONGEST_SENTENCE)
+
+
 def advice(assessment: Assessment) -> list[str]:
-    return [clipped(step, _LONGEST_SENTENCE) for step in assessment.verdict.advice]
+    return [brief(step) for step in assessment.verdict.advice]
 
 
 def notices(assessment: Assessment) -> list[Notice]:
-    return [Notice(n.code, clipped(n.message, _LONGEST_SENTENCE)) for n in assessment.notices]
+    return [Notice(n.code, brief(n.message)) for n in assessment.notices]

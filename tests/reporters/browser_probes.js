@@ -22,6 +22,11 @@ function illegibleLabels() {
   });
 }
 
+function clippedTables() {
+  const isClipped = (box) => box.scrollWidth > box.clientWidth;
+  return all(".scroll").filter(isClipped).map((box) => box.ariaLabel);
+}
+
 // As WCAG 2 defines it.
 function luminance(colour) {
   const linear = (c) => (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4);

@@ -21,8 +21,11 @@ def browser():
     executable = shutil.which("chromium") or shutil.which("chromium-browser")
     if not executable:
         pytest.skip("chromium is not on PATH")
-    with sync_api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable, args=OFFLINE)
+    with (
+        sync_api.sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=executable, args=OFFLINE) as chromium,
+    ):
+        yield chromium
 
 
 @pytest.fixture(scope="module")
@@ -80,6 +83,11 @@ def test_the_answers_and_the_way_to_pass_are_on_the_first_screen(show, name):
     page = show(state(name))
     box = page.locator(".gate .card").first.bounding_box()
     assert box["y"] + box["height"] <= DESKTOP["height"]
+
+
+@pytest.mark.parametrize("name", ["far stop", "long names"])
+def test_on_a_desktop_no_table_needs_scrolling(show, name):
+    assert probe(show(state(name)), "clippedTables") == []
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
@@ -152,7 +160,7 @@ def test_print_is_light_whole_and_without_controls(show):
     assert not probe(page, "isDark")
     assert len(shown_ids(page)) == 17
     assert page.locator("input:visible, nav:visible").count() == 0
-    assert page.evaluate("document.documentElement.scrollWidth") == 680
+    assert probe(page, "clippedTables") == []
 
 
 def test_hostile_names_stay_text(show):

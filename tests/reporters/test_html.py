@@ -120,6 +120,13 @@ def test_the_cheapest_stop_and_convergence_appear_only_when_there_are_any():
     assert "1.004" in cards(render(sampled))["Sampler convergence"]
 
 
+def test_long_names_do_not_crowd_the_words_out_of_the_advice():
+    advice = cards(page("long names"))["What would make it pass"]
+    assert "[...]" in advice
+    assert "and run their tests again" in advice
+    assert len(advice) < 700
+
+
 def test_printed_to_a_log_it_holds_no_command():
     assert not re.search(r"^\s*::|##\[|[\x00\x1b\u202e]", page("hostile"), re.MULTILINE)
 
