@@ -16,12 +16,14 @@ from .robust_grid import FINE, STANDARD
 from .robust_guards import Worst, after_a_burst, without_outages
 from .robust_likelihood import Finds
 from .robust_unfound import SIZE_OF_SCALE, Total, Unfound
+from .search import OUT_OF_REACH
 from .tabulated import Inverted, Tabulated
 
 FEW_DEFECTS = 5
 """With fewer than this, the number and size of the remaining defects are not estimated."""
 
-_SHAPES = (0.001, 100)
+_SHAPES = (0.001, 30)
+_FARTHEST = 1e20  # Campaigns ahead. Much beyond, the moments of a rate would underflow.
 
 
 class RobustPosterior(Posterior):
@@ -41,7 +43,8 @@ class RobustPosterior(Posterior):
     @cached_property
     def risk(self) -> Distribution:
         if not self.evidence.inputs:
-            return Tabulated.of_counts(np.ones(1), first=1)
+            highest = OUT_OF_REACH if self.evidence.counts else 1
+            return Tabulated.of_counts(np.ones(1), first=highest)
         rates = [each.rate(0) for each in self._fits]
         typical = max(1, *(each.mean for each in rates)) / self._campaign
         if not self.evidence.counts:
@@ -75,13 +78,13 @@ class RobustPosterior(Posterior):
         width = start * np.expm1(grid.span)
         return Inverted(
             lambda value: float(grid.weight @ np.clip((value - start) / width, 0, 1)),
-            grid.weight @ r,
-            grid.weight @ r**2,
+            float(grid.weight @ r),
+            float(grid.weight @ r**2),
         )
 
     def new_defects(self, inputs: float) -> Distribution:
         check_inputs(inputs)
-        return self._fit.found_by(inputs / self._campaign)
+        return self._fit.found_by(self._in_campaigns(inputs))
 
     def found_defects(self) -> Sequence[FoundDefect]:
         return estimates(self.evidence, self._fit.grid, with_sizes=self._enough)
@@ -95,7 +98,7 @@ class RobustPosterior(Posterior):
             return 0.0
         if not extra_inputs or not self.evidence.inputs:
             return now.cdf(threshold.value)
-        extra = extra_inputs / self._campaign
+        extra = self._in_campaigns(extra_inputs)
         if threshold.kind == "size":
             return min(each.size(extra).cdf(threshold.value) for each in self._fine_fits)
         return self._risk_within(threshold.value, [each.rate(extra) for each in self._fits], extra)
@@ -106,6 +109,9 @@ class RobustPosterior(Posterior):
         rate = limit * self._campaign
         if_all_were_clean = -math.expm1(-rate * (1 + extra))
         return min(if_all_were_clean, *(each.cdf(rate) for each in rates))
+
+    def _in_campaigns(self, inputs: float) -> float:
+        return min(inputs / self._campaign, _FARTHEST)
 
     def _refit(self, evidence: Evidence) -> Self:
         return type(self)(evidence, self._shape)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import betainc, exp1, gammainc
+from scipy.special import betainc, gammainc
 
 from .distribution import Summary
 from .evidence import Evidence
@@ -11,7 +11,6 @@ from .posterior import FoundDefect
 from .robust_grid import Grid
 from .robust_likelihood import (
     BROAD_HITS,
-    COMMON_SHARE,
     TINY,
     Hits,
     batches,
@@ -22,58 +21,58 @@ from .robust_likelihood import (
 from .robust_unfound import SIZE_OF_SCALE
 from .tabulated import Array
 
-_BAND = 0.7  # Nodes within this much of each other, in log scale, are pooled.
 _TYPICAL_NODES = 64
 
 
 def estimates(evidence: Evidence, grid: Grid, *, with_sizes: bool) -> list[FoundDefect]:
-    hits = Hits.of(evidence)
-    if not len(hits.defects):
+    if not evidence.hits:
         return []
-    parts = [_moments(hits[part], grid) for part in batches(len(hits.defects), len(grid.weight))]
-    weight, rate, rate_square, size, size_square = np.concatenate(parts, axis=1)
+    hits = Hits.of(evidence)
     # Hits are binomial, so they leave less doubt than a rate's as they near the exposure.
-    doubt = (1 - hits.hits / (hits.exposure * evidence.inputs + 1))[:, None]
-    by_kind = [each.reshape(len(each), 3, -1).sum(2) for each in (weight, rate, rate_square)]
-    chance, chance_square = by_kind[1] / evidence.inputs, by_kind[2] / evidence.inputs**2
-    detections = _summaries(by_kind[0], chance, chance_square, doubt, most=1)
-    sizes = _summaries(weight, size, size_square, doubt) if with_sizes else [None] * len(weight)
+    doubt = 1 - hits.hits / (hits.exposure * evidence.inputs + 1)
+
+    def summaries(unit: Array | float, most: float) -> list[Summary]:
+        parts = batches(len(hits.defects), len(grid.weight))
+        moments = np.concatenate([_moments(hits[part], grid, unit) for part in parts], axis=1)
+        return _summaries(moments, doubt, most)
+
+    detections = summaries(1 / evidence.inputs, most=1)
+    sizes = summaries(SIZE_OF_SCALE / grid.scale, np.inf) if with_sizes else [None] * len(doubt)
     pairs = list(zip(evidence.hits, evidence.exposures, strict=True))
     found = dict(zip(sorted(set(pairs)), map(FoundDefect, sizes, detections), strict=True))
     return [found[pair] for pair in pairs]
 
 
-def _moments(hits: Hits, grid: Grid) -> Array:
-    """For each pair, by class and band of nodes: the weight, and two moments of rate and of size."""
+def _moments(hits: Hits, grid: Grid, unit: Array | float) -> Array:
+    """The weight and two moments of `unit` times the rate: by pair, then by class and band."""
     likelihoods = by_class(hits, grid.mix, grid.shape, grid.scale)
     per_likelihood = grid.weight / sum(likelihoods)
-    band = np.floor(np.log(grid.scale) / _BAND)
-    bands = (band[:, None] == np.unique(band)).astype(float)
-    unit = SIZE_OF_SCALE / grid.scale[:, None]
-    sized, sized_twice = bands * unit, bands * unit**2
     # A broad defect's prior is the limit of a gamma with no shape and no bound on its scale.
-    priors = [*((shape, 1 / scale) for shape, scale in zip(*grid.classes, strict=True)), (0, 0)]
+    priors = [*zip(*grid.classes, strict=True), (np.zeros_like(grid.shape), 1 / TINY)]
     moments = []
-    for likelihood, (shape, inverse_scale) in zip(likelihoods, priors, strict=True):
-        shape, scale = hits.hits[:, None] + shape, 1 / (hits.exposure[:, None] + inverse_scale)
+    for likelihood, (shape, scale) in zip(likelihoods, priors, strict=True):
+        bands = _bands(1 + shape, scale, unit)
+        shape, scale = hits.hits[:, None] + shape, unit / (hits.exposure[:, None] + 1 / scale)
         weight = likelihood * per_likelihood
-        rate = weight * (shape * scale)
-        square = rate * ((shape + 1) * scale)
-        moments.append(
-            [weight @ bands, rate @ bands, square @ bands, rate @ sized, square @ sized_twice]
-        )
+        first = weight * (shape * scale)
+        moments.append([each @ bands for each in (weight, first, first * ((shape + 1) * scale))])
     return np.concatenate(moments, axis=2)
 
 
-def _summaries(
-    weight: Array, first: Array, second: Array, doubt: Array, most: float = np.inf
-) -> list[Summary]:
+def _bands(*values: Array | float) -> Array:
+    """A column for each group of nodes whose values are all within the same doubling."""
+    band = sum(np.floor(np.log2(each)) * 100**place for place, each in enumerate(values))
+    return np.equal.outer(band, np.unique(band)).astype(float)
+
+
+def _summaries(moments: Array, doubt: Array, most: float) -> list[Summary]:
     """Each row is a mixture of gammas, given by their weights and weighted moments."""
+    weight, first, second = moments
     row, column = np.nonzero(weight > 1e-5)
     mean = first.sum(1)
-    sd = np.sqrt(np.maximum(second.sum(1) - mean**2, 0) * doubt[:, 0])
-    weight, first, second = weight[row, column], first[row, column], second[row, column]
-    scale = np.maximum((second / first - first / weight) * doubt[row, 0], 1e-12 * first / weight)
+    sd = np.sqrt(np.maximum(second.sum(1) - mean**2, 0) * doubt)
+    weight, first, second = moments[:, row, column]
+    scale = np.maximum((second / first - first / weight) * doubt[row], 1e-12 * first / weight)
     shape = first / weight / scale
 
     def quantile(probability: float) -> Array:
@@ -82,7 +81,7 @@ def _summaries(
             middle = np.sqrt(low * high)
             short = np.bincount(row, weight * gammainc(shape, middle[row] / scale)) < probability
             low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return np.sqrt(low * high)
+        return np.asarray(np.sqrt(low * high))
 
     table = np.minimum([mean, sd, quantile(0.5), quantile(0.025), quantile(0.975)], most)
     return [Summary(*each) for each in table.T.tolist()]
@@ -90,30 +89,32 @@ def _summaries(
 
 def defects_with_hits_up_to(limits: Sequence[int], evidence: Evidence, grid: Grid) -> list[float]:
     """Supposes that a defect's hits all fall after the last exposure before its own."""
-    hits = Hits.of(evidence)
-    ends, phase = np.unique(hits.exposure, return_inverse=True)
-    defects = np.bincount(phase, hits.defects)
+    if not evidence.hits:
+        return [0.0] * len(limits)
+    ends, defects = np.unique(np.divide(evidence.exposures, evidence.inputs), return_counts=True)
     length = np.diff(ends, prepend=0)[:, None]
     start = ends[:, None] - length
-    typical = np.searchsorted(
-        np.cumsum(grid.weight), (np.arange(_TYPICAL_NODES) + 0.5) / _TYPICAL_NODES
-    )
+    steps = (np.arange(_TYPICAL_NODES) + 0.5) / _TYPICAL_NODES
+    typical = np.searchsorted(np.cumsum(grid.weight), steps)
     shape, scale = (each[:, None, typical] for each in grid.classes)
-    share = COMMON_SHARE[grid.mix[typical]]
-    per_found = np.array([1 - share, share])[:, None] / chance_found(shape, scale, 0, 1)
-    lasted = per_found * np.exp(log_missed(shape, scale, start))
+    lasted = np.exp(log_missed(shape, scale, start)) / chance_found(shape, scale, 0, 1)
+    lasted *= grid.members[:, None, typical] + TINY
     chance = scale * length / (1 + scale * ends[:, None])
+    broad = max(evidence.found - float(grid.members.sum(0) @ grid.weight), 0)
 
     def with_more_hits(limit: int) -> Array:
-        broad = _broad_beyond(max(limit, BROAD_HITS - 1), length / ends[:, None], evidence.inputs)
-        in_classes = (lasted * betainc(limit + 1, shape, chance)).sum(0)
-        return np.asarray(in_classes + hits.broad_weight * broad)
+        return np.asarray((lasted * betainc(limit + 1, shape, chance)).sum(0))
 
     with_any = with_more_hits(0) + TINY
-    return [float(defects @ (1 - with_more_hits(each) / with_any).mean(1)) for each in limits]
+    in_classes = defects * max(1 - broad / len(evidence.hits), 0)
+    return [
+        float(in_classes @ (1 - with_more_hits(limit) / with_any).mean(1))
+        + broad * _broad_share_up_to(limit, evidence.inputs)
+        for limit in limits
+    ]
 
 
-def _broad_beyond(limit: int, share: Array, inputs: float) -> Array:
-    """The sum of share^y / y over the hits y above `limit`, as an integral."""
-    decay = -np.log(share) + 1 / max(inputs, 1)
-    return np.asarray(exp1(decay * (limit + 0.5)))
+def _broad_share_up_to(limit: int, inputs: float) -> float:
+    """A broad defect's hits are uniform in their logarithm."""
+    reach = np.log([BROAD_HITS - 0.5, max(inputs, BROAD_HITS) + 0.5])
+    return float(np.interp(np.log(limit + 0.5), reach, [0, 1]))

@@ -20,7 +20,6 @@ from .robust_likelihood import (
     LOG_SCALE_LIMITS,
     LOG_SHAPE_LIMITS,
     MIX_PRIOR,
-    TINY,
     Finds,
     Indices,
     log_prior,
@@ -28,9 +27,9 @@ from .robust_likelihood import (
 from .tabulated import Array
 
 _DEPTH = 10  # What lies this far below the peak, in log density, carries no weight.
-_NODE_SHARE = 0.45  # Nodes are then at most 1.2 standard deviations apart.
+_ROUGH_NODE_SHARE = 0.85
 _NEGLIGIBLE = 2e-5
-_LEFT_OUT = 1e-3  # A bound on the weight of the nodes dropped; in practice a tenth of it.
+_LEFT_OUT = 1e-3  # A bound on the weight of the nodes dropped.
 _PASSES, _MOST_COLUMNS = 40, 200
 
 
@@ -40,11 +39,13 @@ class Resolution:
     """To start with, as for `columns`."""
     columns: int
     row_share: float
-    """The most of its mix's weight that one row may carry."""
+    """The most of its mix's weight that one row may carry, on average."""
+    node_share: float
+    """The same for a node in its row. At 0.4, nodes are a standard deviation apart."""
 
 
-STANDARD = Resolution(14, 20, 0.28)
-FINE = Resolution(12, 24, 0.05)
+STANDARD = Resolution(18, 20, 0.2, 0.55)
+FINE = Resolution(18, 28, 0.05, 0.38)
 """For the number and size of defects, which change much from one shape to the next."""
 
 
@@ -71,10 +72,12 @@ class Grid:
 def fit_grid(finds: Finds, shape: float | None, resolution: Resolution) -> Grid:
     sample = _Sample(finds, _Rows.across_the_prior(shape, resolution))
     for _ in range(_PASSES):
-        pieces = math.ceil(sample.row_share / resolution.row_share)
-        if sample.resolves_scale and pieces <= 1:
+        pieces = max(math.ceil(sample.row_share / resolution.row_share), 1)
+        if pieces == 1 and sample.node_share <= resolution.node_share and sample.is_whole:
             break
-        sample = _Sample(finds, sample.closer_rows().split(pieces if sample.resolves_scale else 1))
+        rows_are_weighed = sample.node_share < _ROUGH_NODE_SHARE
+        rows = sample.closer_rows(resolution.node_share)
+        sample = _Sample(finds, rows.split(pieces if rows_are_weighed else 1))
     return sample.grid()
 
 
@@ -126,34 +129,35 @@ class _Sample:
         self._weight = self._span * np.exp(np.maximum(self._log, -100))
         self._weight /= self._weight.sum()
 
-    @cached_property
-    def resolves_scale(self) -> bool:
+    @property
+    def is_whole(self) -> bool:
+        """Whether no window cuts off any weight."""
         first, last = self._weight[:, :, [0, -1]].sum(0).T
         least, most = LOG_SCALE_LIMITS
         cut_off = first @ (self._rows.low > least) + last @ (self._rows.high < most)
-        return bool(cut_off < _NEGLIGIBLE and self._weight.max(2).sum() <= _NODE_SHARE)
+        return bool(cut_off < _NEGLIGIBLE)
+
+    @cached_property
+    def node_share(self) -> float:
+        return float(self._weight.max(2).sum())
 
     @property
     def row_share(self) -> float:
-        return float(self._weight.sum(2).max(1).sum()) if self._rows.step else TINY
+        return float(self._weight.sum(2).max(1).sum()) if self._rows.step else 0.0
 
-    def closer_rows(self) -> _Rows:
+    def closer_rows(self, node_share: float) -> _Rows:
         """The mixes and rows that may hold weight, with windows on the parts that may."""
         rows, inside = self._rows, self._may_hold_weight()
-        mixes, kept = rows.mixes[inside.any((1, 2))], inside.any((0, 2))
-        inside = inside.any(0)[kept]
+        mixes, kept = rows.mixes[inside.any((1, 2))], np.flatnonzero(inside.any((0, 2)))
+        inside = inside.sum(0)[kept] > 0
         places = np.concatenate([[-0.25], self._places, [1.25]])  # A window cut short can grow.
         start, end = places[inside.argmax(1)], places[-1 - inside[:, ::-1].argmax(1)]
         low, width = rows.low[kept], (rows.high - rows.low)[kept]
         closer = rows.within(rows.log_shape[kept], low + width * start, low + width * end)
-        narrowed = (closer.high - closer.low) / width
-        return replace(closer, mixes=mixes, columns=self._columns_for(narrowed, kept))
-
-    def _columns_for(self, narrowed: Array, kept: NDArray[np.bool_]) -> int:
-        """More of them, where narrower windows alone will not bring the nodes close enough."""
-        expected_share = self._weight.max(2).sum(0)[kept] @ narrowed
-        growth = max(expected_share / _NODE_SHARE * 1.1, 1)
-        return min(math.ceil(self._rows.columns * growth), _MOST_COLUMNS)
+        # Where narrower windows will not bring the nodes close enough, add columns, with a margin.
+        expected_share = self._weight.max(2).sum(0)[kept] @ ((closer.high - closer.low) / width)
+        columns = math.ceil(rows.columns * max(1.35 * expected_share / node_share, 1))
+        return replace(closer, mixes=mixes, columns=min(columns, _MOST_COLUMNS))
 
     def _may_hold_weight(self) -> NDArray[np.bool_]:
         """Allows for a peak that lies between two columns or two rows, and so is understated."""

@@ -53,13 +53,15 @@ def after_a_burst(finds: Finds) -> list[Finds]:
 def _crowded(hits: Hits) -> NDArray[np.bool_]:
     """Which pairs share their exposure with a crowd of defects that have like numbers of hits.
 
-    Among 1, 2, 3-4, 5-8 ... hits, real defects seldom outnumber those of the band below.
+    Among 1, 2, 3-4, 5-8 ... hits, real defects seldom outnumber those of the band below, nor
+    do those of 2 to 4 hits outnumber those of 1.
     """
     exposures, phase = np.unique(hits.exposure, return_inverse=True)
     band = np.ceil(np.log2(hits.hits)).astype(np.intp)
     defects = np.zeros((len(exposures), band.max(initial=0) + 1))
     np.add.at(defects, (phase, band), hits.defects)
-    below, above = defects[:, :-1], defects[:, 1:]
+    below = np.column_stack([defects[:, :-1], defects[:, 0]])
+    above = np.column_stack([defects[:, 1:], defects[:, 1:3].sum(1)])
     return np.asarray((above - below > _CROWD_SDS * np.sqrt(above + below)).any(1)[phase])
 
 

@@ -137,7 +137,8 @@ class Finds:
             rare, common, broad = by_class(batch, mix, shape, scale)
             total = rare + (common + broad)
             log += _sum_over(batch.defects, np.log(total, out=total))
-        return log + self.defects * np.log1p(-COMMON_SHARE[mix])
+        log += self.defects * np.log1p(-COMMON_SHARE[mix])
+        return log
 
     def members(self, mix: Indices, shape: Array, scale: Array) -> Array:
         """How many of the defects fall to the rare class, and how many to the common one."""

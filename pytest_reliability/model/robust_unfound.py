@@ -58,7 +58,8 @@ class Unfound:
         return self._count(self._rare.odds, _COMMON.odds, offset)
 
     def found_by(self, extra_inputs: float) -> Distribution:
-        return self._count(*(each.odds_found_by(extra_inputs) for each in (self._rare, _COMMON)))
+        rare, common = (each.odds_found_by(extra_inputs) for each in (self._rare, _COMMON))
+        return self._count(rare, common)
 
     def rate(self, extra_inputs: float) -> "Total":
         terms = self._rate_terms(extra_inputs / self._length)
@@ -80,7 +81,8 @@ class Unfound:
         weight, mean = self.grid.weight, self._both(rare_odds, common_odds)
         pairs = self._both(rare_odds**2, common_odds**2) + mean**2
         cdf = _Count(weight, mean, pairs, self._pool_width).cdf
-        return Inverted(cdf, weight @ mean, weight @ (pairs + mean), whole=True, offset=offset)
+        first, second = float(weight @ mean), float(weight @ (pairs + mean))
+        return Inverted(cdf, first, second, whole=True, offset=offset)
 
     def _total(self, terms: Array) -> "Total":
         unlikelihood_of_none, mean, variance, third = terms
