@@ -57,6 +57,17 @@ def test_every_mark_lies_within_its_chart(name):
     assert bool(places) == bool(state(name).inputs)
 
 
+@pytest.mark.parametrize(
+    ("name", "gists"),
+    [
+        ("no history", ["Unknown", "Too early to say", "At least 2,995 inputs", "Nothing yet"]),
+        ("pass", ["At most 1 in 130", "Too early to say", "None", "Nothing to compare"]),
+    ],
+)
+def test_each_answer_has_its_gist_in_large_type(name, gists):
+    assert re.findall('class="gist">([^<]*)', page(name)) == gists
+
+
 def test_it_says_who_made_it_in_its_first_bytes():
     assert b'<meta name="generator" content="pytest-reliability">' in page("busy").encode()[:300]
 
