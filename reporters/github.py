@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from pytest_reliability.assessment.values import Assessment
-from pytest_reliability.wording import amount, listed, percent
+from pytest_reliability.wording import amount, clipped, listed, percent
 
 from . import answers
 from .markdown_text import escape
 
-_MOST_DEFECTS = 10
+_MOST_DEFECTS, _LONGEST_ID = 10, 100
 
 
 def context(job: str, commit: str) -> str:
@@ -50,4 +50,5 @@ def _changed_defects(before: Assessment, after: Assessment) -> Iterator[str]:
     old, new = ({defect.id for defect in each.open_defects} for each in (before, after))
     for change, ids in (("Newly open", new - old), ("No longer open", old - new)):
         if ids:
-            yield f"- **{change}:** {escape(listed(sorted(ids), _MOST_DEFECTS))}"
+            names = [clipped(each, _LONGEST_ID) for each in sorted(ids)]
+            yield f"- **{change}:** {escape(listed(names, _MOST_DEFECTS))}"

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from pathlib import PurePosixPath
 
 from ..assessment.values import Defect
-from ..wording import counted, listed
+from ..wording import clipped, counted, listed
 from .checkout import Checkout
 from .runner import annotate
 
@@ -25,14 +25,14 @@ def annotate_defects(defects: Sequence[Defect], checkout: Checkout, known: Colle
         annotate("error", f"{rest} are in the report.")
     finder = FileFinder(checkout.tracked_files(), checkout.subfolder())
     for defect in shown:
-        title = f"Open defect {defect.id}"[:_LONGEST_TITLE]
+        title = clipped(f"Open defect {defect.id}", _LONGEST_TITLE)
         annotate("error", _message(defect), title, **_place(defect, finder))
 
 
 def _message(defect: Defect) -> str:
     failure = defect.example.message if defect.example else ""
     parts = [failure or defect.title, f"Tests: {listed(defect.tests)}", defect.status_reason]
-    return "\n".join(part[:_LONGEST_MESSAGE] for part in parts if part)
+    return "\n".join(clipped(part, _LONGEST_MESSAGE) for part in parts if part)
 
 
 def _place(defect: Defect, finder: "FileFinder") -> dict[str, str]:

@@ -33,11 +33,13 @@ def run() -> None:
 
 
 def _body() -> str:
-    report = Path(os.environ["RELIABILITY_COMMENT_PATH"]).read_text(encoding="utf-8")
+    text = Path(os.environ["RELIABILITY_COMMENT_PATH"]).read_text(encoding="utf-8")
+    hidden_line, _, report = text.partition("\n")
     links = f"\n[Workflow run]({run_url()})"
     if url := os.environ.get("RELIABILITY_REPORT_URL"):
         links += f" | [Full report]({url})"
-    return trimmed(report, COMMENT_BYTES - len(links.encode())) + links
+    room = COMMENT_BYTES - len(f"{hidden_line}\n{links}".encode())
+    return f"{hidden_line}\n{trimmed(report, room)}{links}"
 
 
 def _publish(api: Api, request: PullRequest, body: str) -> None:

@@ -59,9 +59,14 @@ class Git:
         except OSError as error:
             raise ReliabilityError(f"git cannot be run: {error.strerror}. Install it.") from None
         if finished.returncode:
-            complaint = Masker(environment)(finished.stderr.decode(errors="replace"))
+            mask = Masker(environment | self._header_secrets())
+            complaint = mask(finished.stderr.decode(errors="replace"))
             raise GitError(_one_line(complaint) or f"git {arguments[0]} failed")
         return finished.stdout
+
+    def _header_secrets(self) -> dict[str, str]:
+        headers = (value for key, value in self.config if key.lower().endswith(".extraheader"))
+        return {f"{at}_SECRET": header.rpartition(" ")[2] for at, header in enumerate(headers)}
 
     def _environment(self) -> dict[str, str]:
         kept = {k: v for k, v in os.environ.items() if not k.startswith(_UNWANTED_VARIABLES)}

@@ -1,0 +1,42 @@
+import pytest
+
+from pytest_reliability.ci.annotations import FileFinder
+from pytest_reliability.ci.runner import annotate
+
+TRACKED = ["api/app/main.py", "app/main.py", "java/src/Cart.java", "a/Twin.java", "b/Twin.java"]
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [
+        ("app/main.py", "api/app/main.py"),
+        ("Cart.java", "java/src/Cart.java"),
+        ("/mount/api/app/main.py", "api/app/main.py"),
+        ("D:\\a\\app\\main.py", "app/main.py"),
+        ("Twin.java", ""),
+        ("/venv/site-packages/app/main.py", ""),
+        ("../outside.py", ""),
+        ("", ""),
+    ],
+)
+def test_finds_the_one_file_that_fits(path, expected):
+    assert FileFinder(TRACKED, "api/").find(path) == expected
+
+
+def test_text_cannot_become_a_command(capsys):
+    annotate("error", "5%\r\n::stop-commands::x ##[error]", "a::b,file=c%\nd", file="e,f")
+    assert capsys.readouterr().out == (
+        "::error title=a%3A%3Ab%2Cfile=c%25\\nd,file=e%2Cf::5%25%0A::stop-commands::x ## [error]\n"
+    )
+
+
+def test_a_real_failure_is_marked_where_it_happened(project):
+    project.write("def parse():\n    raise ValueError('no\\n::notice::day')", "lib/dates.py")
+    project.write("import dates\ndef test_parse(): dates.parse()", "lib/test_dates.py")
+    project.land()
+    project.pytest("--junitxml=lib/junit.xml", "--rootdir=lib")
+    job = project.job(results="junit.xml", working_directory="lib").run()
+    [annotation] = job.commands("")
+    assert ",file=lib/dates.py,line=3::ValueError: no%0A::notice::day%0A" in annotation
+    quiet = project.job(results="lib/junit.xml", annotations="false").run()
+    assert not quiet.commands("")
