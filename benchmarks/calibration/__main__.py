@@ -12,9 +12,9 @@ PARTS = ("bounds", "further", "outages", "forecasts")
 
 def table(part: str, trials: int, rng: np.random.Generator) -> Iterator[list[str]]:
     if part == "bounds":
-        return bounds.table(bounds.standard_rows(), trials, rng)
+        return bounds.table(bounds.standard_rows(), ("paper", "robust"), trials, rng)
     if part == "further":
-        return bounds.table(bounds.further_rows(), max(trials // 2, 1), rng)
+        return bounds.table(bounds.further_rows(), ("robust",), max(trials // 2, 1), rng)
     if part == "outages":
         return outages.table(max(trials // 200, 1), rng)
     return forecasts.table(

@@ -10,7 +10,6 @@ from pytest_reliability import fit
 
 from .campaigns import SIZES, Campaign, drawn_from, pools, simulated, two_sizes
 
-MODELS = ("paper", "robust")
 Draw = Callable[[np.random.Generator], Campaign]
 
 
@@ -44,13 +43,15 @@ def _campaign(sizes, rng, **options) -> Campaign:
     return simulated(sizes(rng), rng, **options)
 
 
-def table(rows: dict[str, Draw], trials: int, rng: np.random.Generator) -> Iterator[list[str]]:
-    yield ["defect sizes", *(f"`{model}`" for model in MODELS)]
+def table(
+    rows: dict[str, Draw], models: tuple[str, ...], trials: int, rng: np.random.Generator
+) -> Iterator[list[str]]:
+    yield ["defect sizes", *(f"`{model}`" for model in models)]
     for name, draw in rows.items():
         campaigns = [draw(rng) for _ in range(trials)]
         cells = (
             score(tqdm(campaigns, f"{name}, {model}", disable=None, leave=False), model)
-            for model in MODELS
+            for model in models
         )
         yield [name, *(f"{missed:.1%}, x{ratio:.2f}" for missed, ratio in cells)]
 

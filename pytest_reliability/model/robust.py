@@ -13,7 +13,7 @@ from .evidence import Evidence, check_inputs
 from .posterior import FoundDefect, Posterior, Threshold
 from .robust_found import defects_with_hits_up_to, estimates
 from .robust_grid import FINE, STANDARD
-from .robust_guards import Worst, after_a_burst, without_outages
+from .robust_guards import Worst, after_bursts, without_outages
 from .robust_likelihood import Finds
 from .robust_unfound import SIZE_OF_SCALE, Total, Unfound
 from .search import OUT_OF_REACH
@@ -130,7 +130,8 @@ class RobustPosterior(Posterior):
 
     @cached_property
     def _fits(self) -> list[Unfound]:
-        others = without_outages(self._finds) + after_a_burst(self._finds)
+        others = without_outages(self._finds)
+        others += after_bursts([self._finds, *others])
         return [self._fit, *(Unfound(each, self._shape, STANDARD) for each in others)]
 
     @cached_property

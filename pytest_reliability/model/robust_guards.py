@@ -1,7 +1,7 @@
 """Keeping an outage from improving the robust model's answer: several fits, and the worst."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -27,27 +27,37 @@ def without_outages(finds: Finds) -> list[Finds]:
         thinned = _thinned(hits, crowded)
         single = hits[hits.hits < np.where(crowded, 2, BROAD_HITS)]
         kept += [thinned, thinned[thinned.hits < BROAD_HITS], single]
-    distinct = {np.array([each.defects, each.hits, each.exposure]).tobytes(): each for each in kept}
-    return [replace(finds, hits=each) for each in distinct.values()][1:]
+    return _distinct(replace(finds, hits=each) for each in kept)[1:]
 
 
-def after_a_burst(finds: Finds) -> list[Finds]:
+def after_bursts(readings: list[Finds]) -> list[Finds]:
+    return _distinct(filter(None, map(_after_a_burst, readings)))
+
+
+def _distinct(readings: Iterable[Finds]) -> list[Finds]:
+    def table(hits: Hits) -> bytes:
+        return np.array([hits.defects, hits.hits, hits.exposure]).tobytes()
+
+    return list({table(each.hits): each for each in readings}.values())
+
+
+def _after_a_burst(finds: Finds) -> Finds | None:
     """If one exposure holds more defects than all later ones together: only what followed it.
 
     An early burst makes any later trickle look like the end of a steep fall.
     """
     hits = finds.hits[finds.hits.hits < BROAD_HITS]
     if not len(hits.defects) or len(finds.counts.defects):
-        return []
+        return None
     exposures, phase = np.unique(hits.exposure, return_inverse=True)
     defects = np.bincount(phase, hits.defects)
     burst = exposures[defects.argmax()]
     later = hits[hits.exposure > burst]
     if defects.max() < _LEAST_BURST or not 0 < later.defects.sum() < defects.max():
-        return []
+        return None
     later = replace(later, exposure=(later.exposure - burst) / (1 - burst))
     # A short sequel is stretched to half the campaign, lest its want of inputs decide the answer.
-    return [replace(finds, hits=later, length=max(1 - float(burst), 0.5))]
+    return replace(finds, hits=later, length=max(1 - float(burst), 0.5))
 
 
 def _crowded(hits: Hits) -> NDArray[np.bool_]:
@@ -70,8 +80,9 @@ def _thinned(hits: Hits, crowded: NDArray[np.bool_]) -> Hits:
     defects = hits.defects.copy()
     for exposure in np.unique(hits.exposure[crowded]):
         pairs = hits.exposure == exposure
-        defects[pairs] = np.minimum.accumulate(defects[pairs])
-    return replace(hits, defects=defects)
+        before_any_gap = hits.hits[pairs] == 1 + np.arange(pairs.sum())
+        defects[pairs] = np.minimum.accumulate(defects[pairs] * before_any_gap)
+    return replace(hits, defects=defects)[defects > 0]
 
 
 class Worst(Distribution):

@@ -4,7 +4,7 @@ import pytest
 from benchmarks.calibration.campaigns import SIZES, Campaign, simulated
 from benchmarks.calibration.outages import OUTAGES, bound_ratios, with_outage
 from pytest_reliability import Evidence, fit
-from pytest_reliability.model.robust_guards import after_a_burst, without_outages
+from pytest_reliability.model.robust_guards import after_bursts, without_outages
 from pytest_reliability.model.robust_likelihood import Finds
 
 _rng = np.random.default_rng(2)
@@ -13,6 +13,17 @@ HISTORIES = {
     "three defects": Campaign([1000] * 3, [[1, 2], [1], []], 0),
     "twelve in one phase": Campaign([400], [[1] * 7 + [2, 2, 3, 4, 6]], 0),
     "dozens, twenty phases": simulated(_rng.lognormal(-0.5, 2, 60), _rng, (400,) * 20),
+    "two sizes, few large": Campaign(
+        [1000] * 5,
+        [
+            [1] * 17 + [2, 3] * 9 + [4] * 3 + [5] * 4 + [6, 7],
+            [1] * 13 + [2, 4] * 3,
+            [1] * 7,
+            [1] * 6,
+            [1] * 5,
+        ],
+        0,
+    ),
     **{name: simulated(SIZES[name](_rng), _rng) for name in list(SIZES)[1::2]},
 }
 HUNDREDS = [name for name, groups in OUTAGES.items() if len(groups) >= 100]
@@ -34,7 +45,7 @@ def test_an_outage_does_not_shrink_the_remaining_size(groups):
 
 def test_an_ordinary_history_needs_no_other_reading():
     finds = Finds.of(Evidence.from_phases([500, 500], [[1] * 9 + [2] * 4 + [3], [1] * 6]))
-    assert without_outages(finds) == after_a_burst(finds) == []
+    assert without_outages(finds) == after_bursts([finds]) == []
 
 
 @pytest.mark.parametrize("hits", [[], [400], [40] * 30, [4, 3, 4, 4, 3]])
