@@ -85,7 +85,7 @@ runs:
       id: python
       uses: actions/setup-python@v7
       with:
-        python-version: "3.13"
+        python-version: "3.11"
         update-environment: false
 
     # Here and below, -I keeps the project's modules and PYTHONPATH out of our Python.

@@ -37,11 +37,9 @@ class Checkout:
     def subfolder(self) -> str:
         return self._git.text("rev-parse", "--show-prefix")
 
-    def url_of(self, remote: str, *, for_push: bool) -> str | None:
-        try:
-            return self._git.text("remote", "get-url", *["--push"] * for_push, "--", remote)
-        except GitError:
-            return None
+    def url_of(self, remote: str, *, for_push: bool) -> str:
+        url = self._git.text("remote", "get-url", *["--push"] * for_push, "--", remote)
+        return url if ":" in url else str(self.top() / Path(url).expanduser())
 
     def access_settings(self) -> Config:
         """How this checkout reaches its remotes: a CI system may leave its credentials here."""

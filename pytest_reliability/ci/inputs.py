@@ -52,6 +52,8 @@ class Inputs:
             raise UsageError("give one of the inputs `results` and `gather`.")
         if self.upload_only and (self.gate or self.gather):
             raise UsageError("`upload-only` gives no verdict. Gather and gate in a final job.")
+        if self.upload_only and self.phase:
+            raise UsageError("`phase` belongs to the final job, which gathers the results.")
         if self.gather and self.shard:
             raise UsageError("`shard` belongs to the jobs that run tests, not to the final job.")
 

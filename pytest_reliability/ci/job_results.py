@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..history.database import Database
+from ..history.header import RunHeader
 from ..history.runs import StoredRun
 from ..history.store import History
 from ..readers.options import ReadOptions
@@ -19,8 +20,11 @@ from .splicing import commit_of, stored_runs
 
 @dataclass(frozen=True)
 class Labels:
-    """They replace a file's own. The plugin's environment does not tell matrix jobs apart, and
-    its revision differs between jobs that leave different files in the checkout."""
+    """What a job's runs are called, in place of what their files say.
+
+    The plugin's environment does not tell matrix jobs apart, and its revision differs between
+    jobs that leave different files in the checkout.
+    """
 
     commit: str
     job: Job
@@ -56,10 +60,17 @@ def _from_reports(paths: Sequence[str], options: ReadOptions, labels: Labels) ->
 
 
 def _from_history(path: Path, labels: Labels) -> list[StoredRun]:
-    runs = [run for run in stored_runs(Database.copy_of(path)) if labels.fits(run.header.revision)]
+    runs = [run for run in stored_runs(Database.copy_of(path)) if _is_own(run.header, labels)]
     if not runs:
         raise _stale(str(path), labels)
     return [_relabelled(run, labels) for run in runs]
+
+
+def _is_own(run: RunHeader, labels: Labels) -> bool:
+    """Without git, as in a container, the plugin records an environment but no revision."""
+    if not run.revision:
+        return bool(run.environment)
+    return bool(commit_of(run.revision)) and labels.fits(run.revision)
 
 
 def _relabelled(run: StoredRun, labels: Labels) -> StoredRun:

@@ -51,15 +51,17 @@ class Remote:
     @classmethod
     def named(cls, name: str, folder: Path, *, for_push: bool) -> Self:
         """A remote of the checkout at `folder`, or else a URL or a path."""
-        checkout = Checkout(folder)
-        if url := checkout.url_of(name, for_push=for_push):
-            place = url if ":" in url else str(checkout.top() / os.path.expanduser(url))  # noqa: PTH111
-            return cls.at(place, checkout.access_settings())
         if ":" in name:
             return cls.at(name)
-        if name and (folder / name).exists():
-            return cls.at(str(folder / name))
-        raise UsageError(f"{folder} has no git remote {name!r}. Give --remote a name or a URL.")
+        checkout = Checkout(folder)
+        try:
+            return cls.at(checkout.url_of(name, for_push=for_push), checkout.access_settings())
+        except GitError as error:
+            if name and (folder / name).exists():
+                return cls.at(str(folder / name))
+            raise UsageError(
+                f"{folder} has no git remote {name!r} ({error}). Give --remote a name or a URL."
+            ) from None
 
     @classmethod
     def at(cls, url: str, config: Config = ()) -> Self:
@@ -67,6 +69,8 @@ class Remote:
         if not (match := _WEB_URL.fullmatch(url)):
             return cls(url, config, {})
         scheme, user, password, host, path = (part or "" for part in match.groups())
+        if "@" in path and not re.fullmatch(r"[^:]*(:\d+)?|\[.*", host):
+            raise UsageError("the remote's password holds a slash. Write it as %2F.")
         user, password = unquote(user), token() or unquote(password)
         if not password and len(user) < _SHORTEST_TOKEN:
             return cls(url, config, {})

@@ -4,7 +4,7 @@ import time
 from itertools import count
 
 import pytest
-from drivers import CommandLine, Suite, clean_environment, execute, write_junit
+from drivers import Suite, clean_environment, execute, write_junit
 from github_mock import MockGitHub
 from github_runner import Job
 
@@ -95,11 +95,6 @@ def github(project):
     with MockGitHub(project.world / "server") as project.server:
         yield project.server
         project.server.shutdown()
-
-
-@pytest.fixture
-def cli(capsys):
-    return CommandLine(capsys)
 
 
 @pytest.fixture

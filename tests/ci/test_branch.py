@@ -23,6 +23,12 @@ def add(project, cli):
     return add
 
 
+@pytest.fixture
+def no_badge(monkeypatch):
+    """For tests that push many times: the badge's fit is most of a push's work."""
+    monkeypatch.setattr(branch.DataBranch, "_badge", lambda *_: {})
+
+
 def phases(project):
     return [run.phase for run in project.saved()]
 
@@ -115,6 +121,7 @@ def test_what_is_not_ours_is_never_overwritten(project, cli, add, kind, complain
         (["push", "--branch=main"], "not a history's branch"),
         (["push", "--branch=a:b"], "no branch to be called"),
         (["push", "--remote=upstream"], "no git remote 'upstream'"),
+        (["push", "--remote=http://job:a/b@127.0.0.1/app"], "holds a slash"),
         (["push", "--history=none.db"], "there is no history"),
         (["pull", "--up-to=HEAD"], "makes a new history"),
         (["pull", "--up-to=v9", "--history=new.db"], "no commit 'v9'"),
@@ -128,6 +135,7 @@ def test_mistakes_change_nothing(project, cli, add, arguments, complaint):
     assert project.origin.git("for-each-ref") == refs
 
 
+@pytest.mark.usefixtures("no_badge")
 @pytest.mark.parametrize(("forbids_rewriting", "commits"), [("false", "1"), ("true", "3")])
 def test_the_branch_drops_its_past(project, cli, add, monkeypatch, forbids_rewriting, commits):
     monkeypatch.setattr(branch, "MOST_COMMITS", 2)
@@ -139,6 +147,7 @@ def test_the_branch_drops_its_past(project, cli, add, monkeypatch, forbids_rewri
     assert phases(project) == ["a", "b", "c"]
 
 
+@pytest.mark.usefixtures("no_badge")
 @pytest.mark.parametrize(
     ("rival_writes", "complaint", "pushes"), [(True, "other jobs wrote", 4), (False, "refused", 3)]
 )
@@ -168,6 +177,12 @@ def test_up_to_leaves_out_later_commits_only_here(project, cli, add):
     assert phases(project) == ["manual", "tagged", "later"]
 
 
+def test_the_badge_follows_the_settings(project, cli, add):
+    add("one")
+    cli("push", "--history=a.db", "--max-risk=0.99")
+    assert "reliability: ready" in project.origin.git("show", f"{BRANCH}:badge.svg")
+
+
 def test_a_repository_with_sha256_names(project, cli, add):
     project.git("init", "--quiet", "--object-format=sha256", "../new")
     Suite(project.world / "new").commit()
@@ -176,6 +191,7 @@ def test_a_repository_with_sha256_names(project, cli, add):
     assert "1 run changed" in cli("pull", "--remote=../new").out
 
 
+@pytest.mark.usefixtures("no_badge")
 @pytest.mark.parametrize("source", ["variable", "url", "checkout"])
 def test_credentials_work_and_stay_secret(project, github, cli, add, monkeypatch, source):
     settings = project.world / "gitconfig"

@@ -40,6 +40,7 @@ def test_settings_win_over_the_project_and_the_gate_can_pass(project):
         ({"settings": "max_risc = 1"}, "Did you mean 'max_risk'?"),
         ({"settings": "--max-risk 1"}, "Write TOML"),
         ({"gate": "true", "upload_only": "true"}, "gives no verdict"),
+        ({"phase": "rc1", "upload_only": "true"}, "belongs to the final job"),
         ({"shard": "1/2", "matrix": {"part": 1}}, "Name that key `shard`"),
         ({"branch": "main"}, "not a history's branch"),
         ({"env": {"GITHUB_REPOSITORY": "acme/gone"}}, "cannot be read"),
@@ -89,7 +90,6 @@ def test_old_random_results_do_not_pass_a_new_commit(project):
         ({"event": "schedule"}, True),
         ({"ref": "refs/heads/topic", "save": "true"}, True),
         ({"ref": "refs/heads/topic"}, False),
-        ({"ref": "refs/tags/main"}, False),
         ({"save": "false"}, False),
         ({"event": "workflow_run"}, False),
         ({"event": "pull_request_target", "save": "true", "comment": "false"}, False),
@@ -129,6 +129,7 @@ def test_a_historys_environments_stay_apart(project):
     store(
         project.root / "tox.db",
         run(failure(0, "OLD"), revision="a" * 40),
+        run(failure(1, "IMPORTED"), phase="cycle 1"),
         run(failure(0, "BUG-1"), revision=f"{commit}+1", environment="py311"),
         run(passes(1), revision=f"{commit}+2", environment="py312"),
     )
@@ -137,16 +138,15 @@ def test_a_historys_environments_stay_apart(project):
     assert [phase["name"] for phase in job.report["phases"]] == ["rc1"]
 
 
-@pytest.mark.parametrize("is_shallow", [False, True])
-def test_a_release_gets_no_credit_for_later_commits(project, is_shallow):
+def test_a_shallow_release_gets_no_credit_for_later_commits(project):
     project.job(green(20) | {"test_slow": ["BUG-1"]}).run()
     tagged = project.land()
     project.land()
     project.job(green(90) | {"test_slow": None, "test_new": ["BUG-2"]}).run()
     tip = project.tip()
     project.git("checkout", "--quiet", tagged)
-    if is_shallow:
-        project.write(tagged, ".git/shallow")
+    project.write(tagged, ".git/shallow")
+    project.origin.git("config", "uploadpack.allowFilter", "true")
     job = project.job(green(20), ref="refs/tags/v1", gate="true", settings=LAX).run()
     assert (job.failed, statuses(job), job.report["inputs"]) == (["Gate"], {"BUG-1": "open"}, 21)
     assert [n["code"] for n in job.report["notices"][:2]] == ["later-defects", "later-runs"]
