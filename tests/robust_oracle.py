@@ -51,7 +51,7 @@ class Draws:
             common = share * _finds(evidence, COMMON_SHAPE, common_scale)
             total = rare + common + _broad(evidence)
             log = np.log(total).sum(0) + np.log(prior) - np.log(a) ** 2 / (2 * 1.5**2)
-            successes = (rare / total).sum(0) + 1, (common / total).sum(0)
+            successes = (rare / total).sum(0) + 0.5, (common / total).sum(0)
             nodes.append(np.broadcast_arrays(log, a, COMMON_SHAPE, s, common_scale, *successes))
             first_defect.append((rare / total)[:1].sum(0))
         log, *columns = np.hstack(nodes)

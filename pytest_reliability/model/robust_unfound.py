@@ -73,9 +73,12 @@ class Unfound:
         return self._both(self._rare.rate_terms(extra_inputs), _COMMON.rate_terms(extra_inputs))
 
     def _both(self, rare: Array, common: Array) -> Array:
-        """Adds over the successes: one for each member found, and one more in the rare class."""
+        """Adds over the successes: one for each member that a class has among those found."""
         members = self.grid.members
-        return np.asarray((members[0] + 1) * rare + members[1] * common.take(self.grid.mix, -1))
+        successes = (
+            members[0] + 0.5
+        )  # The half is Jeffreys' prior on the expected number of defects.
+        return np.asarray(successes * rare + members[1] * common.take(self.grid.mix, -1))
 
     def _count(self, rare_odds: Array, common_odds: Array, offset: int = 0) -> Distribution:
         weight, mean = self.grid.weight, self._both(rare_odds, common_odds)
