@@ -43,6 +43,12 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 or float(value).is_integer() else significant(value)
 
 
+def rounded_up(estimate: int) -> int:
+    """To three digits: more would be false precision, and fewer inputs would not be enough."""
+    step = int(10 ** max(0, len(str(estimate)) - 3))
+    return -(-estimate // step) * step
+
+
 def span(low: float, high: float, words: Callable[[float], str] = amount) -> str:
     start, end = words(low), words(high)
     return start if start == end and start[0].isalpha() else f"{start} to {end}"
@@ -69,9 +75,13 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def clipped(text: str, most: int) -> str:
+def clipped(text: str, most: int, gap: str = " ") -> str:
     """Long text without its middle, since names and traces differ most at their ends."""
-    return text if len(text) <= most else f"{text[: most // 2]} [...] {text[-(most // 2) :]}"
+    if len(text) <= most:
+        return text
+    cut = f"{gap}[...]{gap}"
+    half = (most - len(cut)) // 2
+    return text[:half] + cut + text[-half:]
 
 
 def quoted(value: str, longest: int = 60) -> str:

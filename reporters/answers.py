@@ -13,6 +13,7 @@ from pytest_reliability.wording import (
     exact_percent,
     one_in,
     percent,
+    rounded_up,
     significant,
     span,
 )
@@ -115,6 +116,7 @@ def more_testing(assessment: Assessment) -> Answer:
         return Answer("No more is needed to meet the reliability target.", "none")
     if needed is None:
         return Answer("The target is out of reach of any realistic testing.", "out of reach")
+    needed = needed if stopping.best_case_leads else rounded_up(needed)
     wanted = inputs(assessment, needed, "more ", "fresh ")
     phases, phase = leading_stop(assessment)
     when = _when(assessment, phases, phase)
@@ -124,7 +126,7 @@ def more_testing(assessment: Assessment) -> Answer:
     about = "Roughly" if stopping.rough else "About"
     sentence = f"{about} {wanted}{when}."
     if stopping.inputs_if_clean is not None:
-        sentence += f" At best, if none fails: {amount(stopping.inputs_if_clean)}."
+        sentence += f" At best, if none fails: {amount(rounded_up(stopping.inputs_if_clean))}."
     return Answer(sentence, f"{about} {extent}")
 
 

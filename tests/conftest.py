@@ -36,3 +36,12 @@ def cli(project, capsys):
 @pytest.fixture
 def suite(project):
     return Suite(project)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI a skip is a failure, so that a missing browser or data file cannot pass unseen."""
+    report = yield
+    if report.skipped and os.environ.get("RELIABILITY_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"may not skip: {report.longrepr}"
+    return report

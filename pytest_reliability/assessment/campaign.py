@@ -51,6 +51,10 @@ class Campaign:
     def name(self, phase: int) -> str:
         return self.snapshot.phases[phase - 1].name
 
+    @property
+    def has_counts(self) -> bool:
+        return bool(self._counts)
+
     def is_inspection(self, phase: int) -> bool:
         totals = self._totals[phase]
         return totals is not None and totals.inputs is None

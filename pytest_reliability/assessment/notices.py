@@ -90,8 +90,8 @@ def _old_tests(campaign: Campaign) -> Iterator[Notice]:
         yield Notice(
             "old-tests",
             f"{old:,} of the {len(later):,} defects found after the first phase came from tests "
-            "that had run before. So the code is changing, and the model takes it as fixed. Use "
-            "`since` to start from a stable version, or record revisions to set regressions apart.",
+            "that had run before. So the code is changing, and the model takes it as fixed. Set "
+            "'since' to a stable version, or record revisions so that regressions are told apart.",
         )
 
 
@@ -107,7 +107,7 @@ def _churn(campaign: Campaign) -> Iterator[Notice]:
             "tests-renamed",
             f"In {listed([phase.name for phase in renamed])}, "
             f"{counted(sum(map(swapped, renamed)), 'test')} vanished as new ones appeared. If they "
-            f"were only renamed they count twice: set `since` to {renamed[-1].name}.",
+            f"were only renamed they count twice: set 'since' to {renamed[-1].name}.",
         )
     for before, last in pairs[-1:]:
         if _is_many(last.tally.vanished - swapped(last), before):

@@ -20,9 +20,10 @@ _THRESHOLD_FACTORS = {"risk": (100, 10, 1, 0.1), "size": (4, 2, 1, 0.5)}
 
 class Planner:
     def __init__(self, campaign: Campaign, fitter: Fitter, posterior: Posterior) -> None:
-        self._fitter, self._posterior = fitter, posterior
-        self._phases_done = len(campaign.phases)
-        self._phase_inputs = campaign.settings.phase_inputs or _usual_inputs(campaign)
+        self._campaign, self._fitter, self._posterior = campaign, fitter, posterior
+        self._phase_inputs = _whole(
+            campaign.settings.phase_inputs or _usual_inputs(campaign), campaign
+        )
         self._best_case_leads = posterior.evidence.found < FEW_DEFECTS
         self.stopping = self._stopping()
 
@@ -46,7 +47,7 @@ class Planner:
     def plans(self) -> tuple[Plan, ...]:
         """Like the headline, they give the best case where that leads."""
         base = self._phase_inputs or self._posterior.evidence.inputs
-        sizes = sorted({_scaled(base, factor) for factor in _PHASE_FACTORS} - {0})
+        sizes = sorted({_whole(base * factor, self._campaign) for factor in _PHASE_FACTORS} - {0})
         plans = []
         for threshold in nearby_thresholds(self._fitter.threshold):
             inputs = self._leading_inputs(threshold)
@@ -73,7 +74,7 @@ class Planner:
         return CostStop(inputs, _phases(inputs, self._phase_inputs), found, saving)
 
     def _phase_after(self, phases: int | None) -> int | None:
-        return None if phases is None else self._phases_done + phases
+        return None if phases is None else len(self._campaign.phases) + phases
 
 
 def leading_inputs(stopping: Stopping) -> int | None:
@@ -95,12 +96,12 @@ def _usual_inputs(campaign: Campaign) -> float:
     tested = [n for phase, n in campaign.inputs.items() if not campaign.is_inspection(phase)]
     # The first run of a fixed suite must not pass for a rate at which fresh inputs arrive.
     has_dried_up = not any(tested[1:][-2:] or tested)
-    return 0 if has_dried_up else _scaled(median(tested[-RECENT_PHASES:]), 1)
+    return 0 if has_dried_up else median(tested[-RECENT_PHASES:])
 
 
-def _scaled(inputs: float, factor: float) -> float:
-    scaled = inputs * factor
-    return int(scaled) if float(scaled).is_integer() else scaled
+def _whole(inputs: float, campaign: Campaign) -> float:
+    """Only the hours of a counts table come in fractions."""
+    return inputs if campaign.has_counts and not float(inputs).is_integer() else math.ceil(inputs)
 
 
 def _phases(inputs: int | None, phase_inputs: float) -> int | None:

@@ -6,13 +6,23 @@ from dataclasses import dataclass
 from ..model.evidence import Evidence
 from ..model.posterior import Threshold
 from ..notice import Notice
-from ..wording import amount, counted, exact_percent, listed, one_in, percent, significant
+from ..wording import (
+    amount,
+    counted,
+    exact_percent,
+    listed,
+    one_in,
+    percent,
+    rounded_up,
+    significant,
+)
 from .campaign import Campaign
 from .completeness import gaps
 from .fitting import FEW_DEFECTS
 from .stopping import leading_inputs
 from .values import Check, Defect, FlakyTest, Ignored, Stopping, Verdict
 
+HOW_TO_START = "Record a run with pytest --reliability-report, or pytest-reliability add PATH."
 HOW_TO_GET_INPUTS = (
     "Running the same tests again adds none: write new tests or parameter cases, or mark tests "
     "that draw random input with @pytest.mark.fresh_input."
@@ -61,6 +71,8 @@ def decide(case: Case) -> Verdict:
         *(each.message for each in case.doubts),
         *([] if is_reliable else _advice_on_inputs(case)),
     )
+    if not case.campaign.phases:
+        advice = (HOW_TO_START,)
     if still_open or (not is_reliable and case.evidence.found >= FEW_DEFECTS):
         return Verdict("fail", rules, advice)
     return Verdict("pass" if all(rule.passed for rule in rules) else "insufficient", rules, advice)
@@ -116,7 +128,7 @@ def _advice_on_inputs(case: Case) -> Iterator[str]:
         yield "No realistic amount of testing reaches this threshold. Choose a looser one."
         return
     unit = ("more unit of testing", "more units of testing") if is_rate else ("more fresh input",)
-    wanted = counted(max(inputs, 1), *unit)
+    wanted = counted(max(1, inputs if stopping.best_case_leads else rounded_up(inputs)), *unit)
     if stopping.best_case_leads:
         phases, phase = stopping.phases_if_clean, stopping.phase_if_clean
         sentence = f"Run {wanted} without a new failure"
@@ -133,7 +145,7 @@ def _advice_on_inputs(case: Case) -> Iterator[str]:
 
 def _makes_fresh_inputs(campaign: Campaign, stopping: Stopping) -> bool:
     """Whether the user has shown that they know how to."""
-    if campaign.settings.repeats == "count" and campaign.phases:
+    if campaign.settings.repeats == "count":
         return True
     is_drawing = any(phase.tally.drawn for phase in campaign.phases[-1:])
     is_growing = len(campaign.phases) > 1 and campaign.inputs[campaign.last] > 0

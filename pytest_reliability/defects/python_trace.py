@@ -32,6 +32,8 @@ def parse(text: str) -> list[Raised]:
         return []
     if text.rstrip().endswith(": DocTestFailure"):
         return [_doctest_failure(text)]
+    if text.rstrip().endswith(": UnexpectedException"):
+        text = text.rstrip().rpartition("\n")[0]  # A doctest's place, and no part of the error.
     if "+-+-" not in text:
         return _chain(text)
     whole, *members = (

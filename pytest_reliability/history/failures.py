@@ -9,6 +9,7 @@ from dataclasses import dataclass, fields, replace
 from ..defects.signature import Signature, signature_of
 from ..results import Failure, Outcome, Result
 from ..roster import key_of
+from ..wording import clipped
 
 STORED_MESSAGE_LENGTH = 2_000
 STORED_TEXT_LENGTH = 6_000
@@ -31,14 +32,12 @@ class StoredFailure:
         failure = result.failure or Failure()
         failure = replace(failure, message=mask(failure.message), text=mask(failure.text))
         masked = replace(result, suite=mask(result.suite), name=mask(result.name), failure=failure)
-        brief = replace(
-            failure, message=_shortened(failure.message, STORED_MESSAGE_LENGTH), text=""
-        )
+        brief = replace(failure, message=clipped(failure.message, STORED_MESSAGE_LENGTH), text="")
         return cls(
             key_of(result.test),
             replace(masked, failure=brief),
             signature_of(masked),
-            zlib.compress(_shortened(failure.text, STORED_TEXT_LENGTH).encode()),
+            zlib.compress(clipped(failure.text, STORED_TEXT_LENGTH, "\n").encode()),
         )
 
     @classmethod
@@ -74,10 +73,3 @@ class StoredFailure:
 
     def whole_result(self) -> Result:
         return replace(self.result, failure=replace(self.failure, text=self.text))
-
-
-def _shortened(text: str, limit: int) -> str:
-    """Both ends stay: Java puts the deepest frame first, Python last."""
-    if len(text) <= limit:
-        return text
-    return f"{text[: limit // 2]}\n[...]\n{text[-limit // 2 :]}"

@@ -3,6 +3,7 @@
 import re
 
 from ..results import Failure
+from ..wording import clipped
 
 MB = 1 << 20
 
@@ -21,7 +22,6 @@ MAX_TYPE_LENGTH = 200
 MAX_MESSAGE_LENGTH = 4096
 MAX_TEXT_LENGTH = 65_536
 
-_CUT = "\n[...]\n"
 # Colour codes: raw, as pytest escapes them for XML, and as our XML repair leaves them.
 _COLOUR = re.compile("(?:\x1b|#x1B|\N{SYMBOL FOR ESCAPE})\\[[0-9;]*m")
 _PYTEST_STAGE = re.compile(r'failed on (?:setup|teardown) with "(.*?)"?', re.DOTALL)
@@ -47,10 +47,10 @@ def capped_failure(
     message: str, text: str, type: str = "", file: str = "", line: int | None = None
 ) -> Failure:
     """A failure within the limits and without colours, its message and type derived if missing."""
-    text = _head_and_tail(_COLOUR.sub("", text), MAX_TEXT_LENGTH).strip("\r\n").rstrip()
+    text = clipped(_COLOUR.sub("", text), MAX_TEXT_LENGTH, "\n").strip("\r\n").rstrip()
     type = type.strip()[:MAX_TYPE_LENGTH]
     message = _own_words(message) or _message_in(text) or type
-    message = _head_and_tail(message, MAX_MESSAGE_LENGTH)
+    message = clipped(message, MAX_MESSAGE_LENGTH, "\n")
     return Failure(message, text, type or _type_in(message, text), file[:MAX_MESSAGE_LENGTH], line)
 
 
@@ -58,14 +58,6 @@ def _own_words(message: str) -> str:
     """Without what pytest wraps around it in a JUnit file."""
     message = _PYTEST_CUT_NOTE.sub("", _COLOUR.sub("", message))
     return (match[1] if (match := _PYTEST_STAGE.fullmatch(message)) else message).strip()
-
-
-def _head_and_tail(text: str, limit: int) -> str:
-    """Traces name their cause at one end or the other, depending on the language."""
-    if len(text) <= limit:
-        return text
-    half = (limit - len(_CUT)) // 2
-    return text[:half] + _CUT + text[-half:]
 
 
 def _message_in(text: str) -> str:

@@ -23,6 +23,12 @@ def add(a, b):
     """
     return a - b
 
+def first(items):
+    """
+    >>> first([])
+    """
+    return next(iter(items))
+
 def load(header):
     try:
         return parse_header(header)
@@ -150,6 +156,7 @@ TITLES = {
     "test_hypothesis": "KeyError in parse_header",
     "test_group_of_one": "KeyError in parse_header",
     "shop.core.parse_header": "KeyError in parse_header",
+    "shop.core.first": "StopIteration in first",
     "test_handler": "AttributeError in recover",
     "test_comprehension": "ZeroDivisionError in invert",
     "test_recursion": "RecursionError in ping",
