@@ -18,6 +18,8 @@ from .tabulated import Array, Inverted
 SIZE_OF_SCALE = 100
 """The size of a defect whose rate equals the rare class's scale."""
 
+_NOISE = 1e-6  # So far into the lower tail, the fitted pools say nothing.
+
 
 class _Class:
     """The unfound defects of one class. Their number is negative binomial, with `odds`."""
@@ -117,7 +119,8 @@ class Total:
 
     def cdf(self, value: float) -> float:
         reached = (self._per_unit * min(value, 1e100)) ** self._power
-        return max(1 - float(self._weight @ (1 - gammainc(self._shape, reached))), 0.0)
+        within = 1 - float(self._weight @ (1 - gammainc(self._shape, reached)))
+        return within if within > _NOISE else 0.0
 
 
 class _Count:
