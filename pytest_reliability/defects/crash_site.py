@@ -3,9 +3,9 @@
 import re
 from collections import Counter
 
-from pytest_reliability.defects.messages import headline, steady, wording
-from pytest_reliability.defects.source_paths import module_of
-from pytest_reliability.defects.trace import Frame, Owner, Raised
+from .messages import headline, steady, wording
+from .source_paths import module_of
+from .trace import Frame, Owner, Raised
 
 _ASSERTION = re.compile(
     r"Assert|Expectation|Comparison|NotSatisfied|MultipleFailures|^(?:Failed|DocTestFailure)$"

@@ -2,10 +2,10 @@
 
 import re
 
-from pytest_reliability.defects import javascript_trace, jvm_trace, python_trace
-from pytest_reliability.defects.source_paths import placed
-from pytest_reliability.defects.trace import Frame, Raised
-from pytest_reliability.results import Failure
+from ..results import Failure
+from . import javascript_trace, jvm_trace, python_trace
+from .source_paths import placed
+from .trace import Frame, Raised
 
 # XML cannot hold an escape character, so writers and readers put others in its place.
 _COLOURS = [re.compile(rf"{escape}\[[\d;]*+m") for escape in ("\x1b", "#x1B", "\ufffd")]

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from hashlib import blake2b
 
-from pytest_reliability.defects import crash_site, messages
-from pytest_reliability.defects.reading import in_fixture, read
-from pytest_reliability.defects.source_paths import module_of
-from pytest_reliability.defects.trace import Frame, Owner, Raised
-from pytest_reliability.results import Failure, Result
+from ..results import Failure, Result
+from . import crash_site, messages
+from .reading import in_fixture, read
+from .source_paths import module_of
+from .trace import Frame, Owner, Raised
 
 _TITLE_LENGTH = 100
 _PATH_LENGTH = 300
