@@ -69,6 +69,10 @@ class Unfound:
         """An unfound defect's size is negative binomial, with a tail like exp(-decay * size)."""
         return self.prior.size_decay + self.hazards * self.inputs
 
+    @property
+    def _odds(self) -> Array:
+        return np.asarray(np.exp(-self.decay) / -np.expm1(-self.decay))
+
     def count_moments(self) -> tuple[Array, Array]:
         """For each hazard, its share of the mean of K and of K(K - 1)."""
         counts = np.arange(self.joint.shape[1])
@@ -80,17 +84,15 @@ class Unfound:
         return float(singles @ mean), float(singles @ mean_square + pairs @ mean**2)
 
     def size_moments(self) -> tuple[float, float]:
-        odds = np.exp(-self.decay) / -np.expm1(-self.decay)
-        mean = self.prior.size_shape * odds
-        return self.sum_moments(mean, mean * (1 + odds + mean))
+        mean = self.prior.size_shape * self._odds
+        return self.sum_moments(mean, mean * (1 + self._odds + mean))
 
     def risk_moments(self) -> tuple[float, float]:
         once, twice = self._chance_of_a_hit(1), self._chance_of_a_hit(2)
         return once, 2 * once - twice
 
     def _chance_of_a_hit(self, inputs: int) -> float:
-        odds = np.exp(-self.decay) / -np.expm1(-self.decay)
-        each = -self.prior.size_shape * np.log1p(-odds * np.expm1(-self.hazards * inputs))
+        each = -self.prior.size_shape * np.log1p(-self._odds * np.expm1(-self.hazards * inputs))
         hit = -np.expm1(each[:, None] * np.arange(self.joint.shape[1]))
         return float((self.joint * hit).sum())
 
