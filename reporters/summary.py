@@ -13,8 +13,8 @@ TERMS = {
     "Input": "One test case, run to a pass or a failure. It is fresh the first time it runs, or "
     "every time if it draws random input.",
     "Phase": "The testing between two rounds of fixing.",
-    "Risk": "The chance that one more input, like those tested so far, hits a defect that no test "
-    "has found. It says nothing of what the tests never try.",
+    "Risk": "How likely one more input is to meet a defect that no test has found, if it resembles "
+    "your tests. It says nothing of what the tests never try.",
     "Reliability": "How sure you can be that what remains is within your threshold.",
     "Bound on risk": "The value that risk stays within, at your confidence level.",
     "Size": "How much of the input runs through a defect, on a scale set by the model. Large "
