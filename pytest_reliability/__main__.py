@@ -1,5 +1,19 @@
+"""The command as a process of its own."""
+
+import gc
 import sys
 
-from .cli import main
 
-sys.exit(main())
+def run() -> int:
+    # A command is short and makes few cycles, so frequent collections only cost it time,
+    # as does the last one, at exit.
+    gc.set_threshold(100_000)
+    from .cli import main
+
+    status = main()
+    gc.freeze()
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(run())

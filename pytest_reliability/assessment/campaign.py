@@ -1,11 +1,14 @@
 """A history under the user's settings: its phases, their inputs, and each defect's hits."""
 
-from bisect import bisect_right
+import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..defects.catalogue import Catalogue, Dossier, catalogue, totals_of
 from ..errors import UsageError
@@ -23,10 +26,6 @@ class Finding:
     phases: Sequence[int]
     hits: Sequence[int]
     exposures: Sequence[float]
-
-    def through(self, phase: int) -> tuple[int, float] | None:
-        seen = bisect_right(self.phases, phase)
-        return (self.hits[seen - 1], self.exposures[seen - 1]) if seen else None
 
     @property
     def came_from_old_tests(self) -> bool:
@@ -85,12 +84,25 @@ class Campaign:
         """The evidence as it stood after a phase; by default, the last."""
         through = self.last if through is None else through
         total = self._inputs_through.get(through, 0)
-        pairs = [pair for finding in self.fitted if (pair := finding.through(through))]
-        exposures = tuple(min(max(exposure, hits), total) for hits, exposure in pairs)
-        hits = tuple(int(min(hits, total)) for hits, _ in pairs)
+        since, until, all_hits, exposure = self._timeline
+        is_current = (since <= through) & (through < until)
+        exposures = tuple(np.maximum(exposure, all_hits)[is_current].clip(max=total).tolist())
+        hits = tuple(all_hits[is_current].clip(max=total).astype(int).tolist())
         counts = tuple(span for phase, span in self._counts.items() if phase <= through)
         inspected = sum(bugs for phase, bugs in self._inspections if phase <= through)
         return Evidence(total, hits, exposures, counts, inspected)
+
+    @cached_property
+    def _timeline(self) -> NDArray[np.float64]:
+        """Four rows: the phases from and before which each pair of hits and exposure held."""
+        spans = [
+            span
+            for each in self.fitted
+            for span in zip(
+                each.phases, [*each.phases[1:], math.inf], each.hits, each.exposures, strict=True
+            )
+        ]
+        return np.array(spans, dtype=float).reshape(-1, 4).T
 
     def _inputs(self, phase: StoredPhase) -> float:
         totals = self._totals[phase.number]

@@ -44,10 +44,11 @@ def _thin_coverage(
         yield "no test was executed"
         return
     standing = {run.id for run in runs}
-    occurrences = (each for dossier in campaign.catalogue.ignored for each in dossier.occurrences)
-    ignored = {each.stored.key for each in occurrences if each.run.id in standing}
-    if 2 * len(ignored) > executed:
-        yield f"{len(ignored):,} of its {counted(executed, 'test')} ended in an ignored failure"
+    known = campaign.catalogue
+    excused = [*known.ignored, *(dossier for dossier in known.defects if dossier.rule.accepted)]
+    lost = {o.stored.key for each in excused for o in each.occurrences if o.run.id in standing}
+    if 2 * len(lost) > executed:
+        yield f"{len(lost):,} of its {executed:,} tests ended in an ignored or accepted failure"
     usual = max(each.tally.executed for each in campaign.phases[-_PHASES_TO_COMPARE:])
     is_mostly_old = 2 * phase.tally.new_tests <= executed
     if runs[-1].narrowed and is_mostly_old and 2 * executed < usual:

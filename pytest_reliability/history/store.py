@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Self
 
@@ -103,4 +104,4 @@ def _named_runs(name: str, phases: Sequence[StoredPhase]) -> list[RunHeader]:
 
 def _storable(mask: Masker) -> Callable[[str], str]:
     """SQLite and the reports take UTF-8, in which a lone surrogate cannot be written."""
-    return lambda text: mask(text).encode("utf-8", "backslashreplace").decode()
+    return lru_cache(1024)(lambda text: mask(text).encode("utf-8", "backslashreplace").decode())

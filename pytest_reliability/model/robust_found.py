@@ -91,8 +91,12 @@ def defects_with_hits_up_to(limits: Sequence[int], evidence: Evidence, grid: Gri
     """Supposes that a defect's hits all fall after the last exposure before its own."""
     if not evidence.hits:
         return [0.0] * len(limits)
-    ends, defects = np.unique(np.divide(evidence.exposures, evidence.inputs), return_counts=True)
-    length = np.diff(ends, prepend=0)[:, None]
+    shares = np.divide(evidence.exposures, evidence.inputs)
+    ends, phase, defects = np.unique(shares, return_inverse=True, return_counts=True)
+    length = np.diff(ends, prepend=0)
+    # More hits than the phase had fresh inputs came from old tests, and so from anywhere.
+    is_overfull = np.bincount(phase, evidence.hits) > length * evidence.inputs
+    length = np.where(is_overfull, ends, length)[:, None]
     start = ends[:, None] - length
     steps = (np.arange(_TYPICAL_NODES) + 0.5) / _TYPICAL_NODES
     typical = np.searchsorted(np.cumsum(grid.weight), steps)

@@ -89,9 +89,10 @@ def test_shards_pass_together():
     assert (partial.verdict.status, "missing-shard" in codes(partial)) == ("insufficient", True)
 
 
-def test_a_run_lost_to_an_ignored_outage_is_incomplete():
+@pytest.mark.parametrize("excuse", ["ignore", "accepted"])
+def test_a_run_lost_to_an_excused_outage_is_incomplete(excuse):
     outage = on("r2", passes(10), [failure(n, "NET") for n in range(10, ENOUGH)])
-    rules = [{"id": "NET", "ignore": "the proxy"}]
+    rules = [{"id": "NET", excuse: "the proxy"}]
     assert status(on("r1", passes(ENOUGH)), outage, rules=rules) == "insufficient"
 
 
