@@ -52,7 +52,7 @@ def describe(result: Result, properties: Properties, xfail_reason: str | None = 
         result,
         defects=defects,
         defect_source=source,
-        fresh_input=values.get(FRESH_INPUT, "false") not in {"false", "0", "no"},
+        fresh_input=values.get(FRESH_INPUT) in {"true", "1", "yes"},
         examples=_examples(values.get(EXAMPLES, "")),
     )
 

@@ -38,7 +38,7 @@ class Result:
     """The defects that a failure of this test stands for."""
     defect_source: str = "property"
     fresh_input: bool = False
-    """Whether the test draws new random input each time it runs."""
+    """Whether every execution tries different, random input."""
     examples: int = 1
     """The inputs that this one execution tried."""
 

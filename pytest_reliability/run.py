@@ -112,7 +112,6 @@ class RunBuilder:
         self._roster = RosterBuilder()
         self._failures: list[Result] = []
         self.problems: list[Problem] = []
-        self.notices: list[Notice] = []
 
     def add_plain(self, suite: str, name: str, outcome: Outcome) -> None:
         """A pass or a skip, without making a `Result`."""
@@ -144,5 +143,4 @@ class RunBuilder:
             roster=self._roster.build(separate_skips=separate_skips),
             failures=tuple(self._failures),
             problems=tuple(self.problems),
-            notices=tuple(self.notices),
         )

@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pytest_reliability.assessment.stopping import leading_inputs
+from pytest_reliability.assessment.stopping import leading_inputs, leading_phases
 from pytest_reliability.assessment.values import Assessment
 from pytest_reliability.assessment.verdict import describe_threshold
 from pytest_reliability.wording import (
@@ -118,7 +118,7 @@ def more_testing(assessment: Assessment) -> Answer:
         return Answer("The target is out of reach of any realistic testing.", "out of reach")
     needed = needed if stopping.best_case_leads else rounded_up(needed)
     wanted = inputs(assessment, needed, "more ", "fresh ")
-    phases, phase = leading_stop(assessment)
+    phases, phase = leading_phases(stopping)
     when = _when(assessment, phases, phase)
     extent = counted(phases or needed, "phase" if phases else unit(assessment))
     if stopping.best_case_leads:
@@ -128,14 +128,6 @@ def more_testing(assessment: Assessment) -> Answer:
     if stopping.inputs_if_clean is not None:
         sentence += f" At best, if none fails: {amount(rounded_up(stopping.inputs_if_clean))}."
     return Answer(sentence, f"{about} {extent}")
-
-
-def leading_stop(assessment: Assessment) -> tuple[int | None, int | None]:
-    """How many more phases the report speaks of, and the number of the last."""
-    stopping = assessment.stopping
-    if stopping.best_case_leads:
-        return stopping.phases_if_clean, stopping.phase_if_clean
-    return stopping.phases, stopping.phase
 
 
 def _when(assessment: Assessment, phases: int | None, phase: int | None) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from pytest_reliability.assessment.sensitivity import MODEL_NAMES
 from pytest_reliability.assessment.values import Assessment, Backtest, Variant
 from pytest_reliability.model.distribution import Summary
 from pytest_reliability.wording import amount, counted, exact_percent, significant, span
@@ -11,7 +12,6 @@ from . import answers
 from .planning_tables import needed, reliability
 from .table import Cell, Table, estimate, row
 
-_MODELS = {"robust": "The robust model", "paper": "The paper's model"}
 _ENGINES = {"exact": "computed exactly", "mcmc": "sampled"}
 _REPEATS = {
     "once": "a test counts once, however often it runs",
@@ -20,7 +20,7 @@ _REPEATS = {
 
 
 def method(assessment: Assessment) -> str:
-    model = f"{_MODELS[assessment.model]}, {_ENGINES[assessment.engine]}"
+    model = f"{MODEL_NAMES[assessment.model]}, {_ENGINES[assessment.engine]}"
     return f"{model}." if assessment.counts_only else f"{model}; {_REPEATS[assessment.repeats]}."
 
 

@@ -8,9 +8,6 @@ from ..model.evidence import Evidence
 from ..model.posterior import Posterior, Threshold
 from ..settings.values import Settings
 
-FEW_DEFECTS = 5
-"""With fewer, the evidence cannot fail a release, and the best case leads."""
-
 
 class ThresholdArguments(TypedDict):
     max_risk: float | None

@@ -7,11 +7,11 @@ from scipy.special import bdtrc
 
 from ..defects.catalogue import totals_of
 from ..history.snapshot import StoredPhase
+from ..model.evidence import FEW_DEFECTS
 from ..notice import Notice
 from ..wording import amount, counted, listed, percent
 from .campaign import Campaign
 from .completeness import missing_shards
-from .fitting import FEW_DEFECTS
 from .hotspots import inputs_by_origin
 from .stopping import ROUGH_BEYOND
 from .values import Backtest, Variant
@@ -143,7 +143,7 @@ def _from_readers(campaign: Campaign) -> list[Notice]:
 def _tables(case: Case) -> Iterator[Notice]:
     phases = case.campaign.phases
     if any(totals_of(phase) for phase in phases):
-        message = "Hits and counts tables name no tests, so their defects are assumed fixed."
+        message = "A table without tests cannot show a fix, so its defects are assumed fixed."
         yield Notice("assumed-fixed", message)
     if case.evidence.counts:
         message = "Hits are unknown, so risk is a rate for each unit of the table's inputs."

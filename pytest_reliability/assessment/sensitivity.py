@@ -12,14 +12,14 @@ from .fitting import Fitter
 from .values import Variant
 
 _SHAPES = {0.25: "Sizes more uneven (shape 0.25)", 1.0: "Sizes more alike (shape 1)"}
-_MODEL_NAMES = {"paper": "The paper's model", "robust": "The robust model"}
+MODEL_NAMES = {"paper": "The paper's model", "robust": "The robust model"}
 
 
 def sensitivity(
     campaign: Campaign, fitter: Fitter, posterior: Posterior, inputs_needed: int | None
 ) -> tuple[Variant, ...]:
     evidence, model, exact = posterior.evidence, fitter.settings.model, fitter.exact()
-    rows = [_row(f"{_MODEL_NAMES[model]}, as reported", model, fitter, posterior, inputs_needed)]
+    rows = [_row(f"{MODEL_NAMES[model]}, as reported", model, fitter, posterior, inputs_needed)]
     for name, variant_model, variant in (
         *_other_models(exact, evidence),
         *((name, model, exact.fit(other)) for name, other in _other_evidence(campaign, evidence)),
@@ -45,11 +45,11 @@ def _other_models(
     settings = fitter.settings
     other = "robust" if settings.model == "paper" else "paper"
     if evidence.counts:
-        yield f"{_MODEL_NAMES[other]} (it needs hits)", other, None
+        yield f"{MODEL_NAMES[other]} (it needs hits)", other, None
     else:
         bound = settings.max_defects if (settings.max_defects or 0) > evidence.found else None
         other_fitter = Fitter(replace(settings, model=other, max_defects=bound))
-        yield _MODEL_NAMES[other], other, other_fitter.fit(evidence)
+        yield MODEL_NAMES[other], other, other_fitter.fit(evidence)
     for shape, name in _SHAPES.items():
         if settings.model == "robust":
             yield name, "robust", RobustPosterior(evidence, shape=shape)

@@ -4,10 +4,11 @@ import math
 from collections.abc import Sequence
 from statistics import median
 
+from ..model.evidence import FEW_DEFECTS
 from ..model.posterior import Posterior, Threshold
 from ..model.search import OUT_OF_REACH
 from .campaign import Campaign
-from .fitting import FEW_DEFECTS, Fitter
+from .fitting import Fitter
 from .values import CostStop, Plan, Stopping
 
 RECENT_PHASES = 5
@@ -79,6 +80,13 @@ class Planner:
 
 def leading_inputs(stopping: Stopping) -> int | None:
     return stopping.inputs_if_clean if stopping.best_case_leads else stopping.inputs
+
+
+def leading_phases(stopping: Stopping) -> tuple[int | None, int | None]:
+    """How many more phases the reports speak of, and the number of the last."""
+    if stopping.best_case_leads:
+        return stopping.phases_if_clean, stopping.phase_if_clean
+    return stopping.phases, stopping.phase
 
 
 def nearby_thresholds(threshold: Threshold) -> Sequence[Threshold]:

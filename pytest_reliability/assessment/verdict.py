@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ..model.evidence import Evidence
+from ..model.evidence import FEW_DEFECTS, Evidence
 from ..model.posterior import Threshold
 from ..notice import Notice
 from ..wording import (
@@ -18,8 +18,7 @@ from ..wording import (
 )
 from .campaign import Campaign
 from .completeness import gaps
-from .fitting import FEW_DEFECTS
-from .stopping import leading_inputs
+from .stopping import leading_inputs, leading_phases
 from .values import Check, Defect, FlakyTest, Ignored, Stopping, Verdict
 
 HOW_TO_START = "Record a run with pytest --reliability-report, or pytest-reliability add PATH."
@@ -130,11 +129,10 @@ def _advice_on_inputs(case: Case) -> Iterator[str]:
     unit = ("more unit of testing", "more units of testing") if is_rate else ("more fresh input",)
     wanted = counted(max(1, inputs if stopping.best_case_leads else rounded_up(inputs)), *unit)
     if stopping.best_case_leads:
-        phases, phase = stopping.phases_if_clean, stopping.phase_if_clean
         sentence = f"Run {wanted} without a new failure"
     else:
-        phases, phase = stopping.phases, stopping.phase
         sentence = f"Run {'roughly' if stopping.rough else 'about'} {wanted}, fixing what they find"
+    phases, phase = leading_phases(stopping)
     if phases:
         each = amount(stopping.phase_inputs)
         sentence += f": {counted(phases, 'more phase')} of {each}, to stop after phase {phase:,}"

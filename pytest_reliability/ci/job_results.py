@@ -13,7 +13,6 @@ from ..readers.options import ReadOptions
 from ..readers.paths import read_paths
 from ..readers.walking import expand
 from ..run import Run
-from ..wording import listed
 from .job import Job
 from .splicing import commit_of, stored_runs
 
@@ -49,14 +48,14 @@ def read_results(patterns: Sequence[str], options: ReadOptions, labels: Labels) 
 
 
 def _from_reports(paths: Sequence[str], options: ReadOptions, labels: Labels) -> Run:
-    runs = read_paths(paths, options)
-    for run in runs:
+    def check(file: str, run: Run) -> None:
         if run.totals or run.phase:
             cause = "a table with phases is not one job's results. Store it with `add` and `push`."
-            raise InputError(listed(paths), cause)
+            raise InputError(file, cause)
         if not labels.fits(run.revision):
-            raise _stale(listed(paths), labels)
-    return Run.union(runs)
+            raise _stale(file, labels)
+
+    return Run.union(read_paths(paths, options, check=check))
 
 
 def _from_history(path: Path, labels: Labels) -> list[StoredRun]:

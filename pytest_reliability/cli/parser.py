@@ -119,7 +119,11 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
 
 _COMMANDS: dict[str, tuple[str, Arguments, str]] = {
     "report": (".analysing", _analysis, "estimate reliability from files, or from the history"),
-    "gate": (".analysing", _analysis, "the same; exit 0 pass, 1 fail, 3 insufficient evidence"),
+    "gate": (
+        ".analysing",
+        _analysis,
+        "report, and exit with the verdict (1: fail, 3: insufficient)",
+    ),
     "add": (".storing", _add, "store results in the history"),
     "merge": (".storing", _merge, "unite other histories with this one"),
     "forget": (".storing", _forget, "take a run or a phase out of the history"),

@@ -2,7 +2,7 @@
 
 import re
 
-from ..results import Failure
+from ..results import Failure, Outcome
 from . import javascript_trace, jvm_trace, python_trace
 from .source_paths import placed
 from .trace import Frame, Raised
@@ -30,9 +30,10 @@ def read(failure: Failure, suite: str) -> list[Raised]:
     return placed([_without_trace(told, text[:_FALLBACK_LENGTH])], suite)
 
 
-def in_fixture(failure: Failure) -> bool:
-    """Whether pytest was setting the test up or tearing it down."""
-    return bool(_FIXTURE_ERROR.match(failure.message))
+def in_fixture(failure: Failure, outcome: Outcome) -> bool:
+    """Whether pytest was setting the test up or tearing it down, which it calls an error."""
+    is_pytest_error = outcome is Outcome.ERRORED and "\nE   " in f"\n{failure.text}"
+    return is_pytest_error or bool(_FIXTURE_ERROR.match(failure.message))
 
 
 def _parse_script(text: str) -> list[Raised]:

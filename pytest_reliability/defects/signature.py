@@ -47,7 +47,8 @@ def signature_of(result: Result) -> Signature:
         way = digest(failure.type, *messages.wording(messages.steady(failure.message)))
         return Signature(_title("Failure", result.name), way=way, rough_way=way)
     chain = read(failure, result.suite)
-    signature = _outage(chain[0]) or _crash(chain) or _symptom(chain, result, in_fixture(failure))
+    fixture_failed = in_fixture(failure, result.outcome)
+    signature = _outage(chain[0]) or _crash(chain) or _symptom(chain, result, fixture_failed)
     frame = _annotated_frame(chain[0])
     if len(frame.path) > _PATH_LENGTH:
         return signature

@@ -8,6 +8,9 @@ from typing import Self
 
 from ..errors import UsageError
 
+FEW_DEFECTS = 5
+"""Fewer than this say too little about the rest to count them, or to fail a release."""
+
 
 @dataclass(frozen=True)
 class Evidence:

@@ -9,12 +9,11 @@ from scipy.special import betainc, expit
 from ..errors import UsageError
 from ..notice import Notice
 from .distribution import Distribution
-from .evidence import Evidence
+from .evidence import FEW_DEFECTS, Evidence
 from .paper_hits import defects_with_hits_up_to
 from .paper_prior import LOGIT_LIMIT, Prior
 from .posterior import Posterior
 
-_FEW_DEFECTS = 5
 _SURPRISING = 1e-3
 _PRESSING = 0.01  # The probability that may lie at the edge of a prior.
 
@@ -68,8 +67,8 @@ class PaperModel(Posterior):
         return len(hits) * float(betainc((len(hits) - 1) * shape, shape, 1 - max(hits) / sum(hits)))
 
     def _prior_notice(self) -> Notice | None:
-        if self.evidence.found < _FEW_DEFECTS:
-            cause = f"With fewer than {_FEW_DEFECTS} defects found"
+        if self.evidence.found < FEW_DEFECTS:
+            cause = f"With fewer than {FEW_DEFECTS} defects found"
         elif self.r.cdf(float(expit(0.1 - LOGIT_LIMIT))) > _PRESSING:
             cause = "With r at the least value that its prior allows"
         elif self._chance_of_largest_share() < _SURPRISING:

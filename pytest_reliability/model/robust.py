@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import UsageError
 from .distribution import Distribution
-from .evidence import Evidence, check_inputs
+from .evidence import FEW_DEFECTS, Evidence, check_inputs
 from .posterior import FoundDefect, Posterior, Threshold
 from .robust_found import defects_with_hits_up_to, estimates
 from .robust_grid import FINE, STANDARD
@@ -18,9 +18,6 @@ from .robust_likelihood import Finds
 from .robust_unfound import SIZE_OF_SCALE, Total, Unfound
 from .search import OUT_OF_REACH
 from .tabulated import Inverted, Tabulated
-
-FEW_DEFECTS = 5
-"""With fewer than this, the number and size of the remaining defects are not estimated."""
 
 _SHAPES = (0.001, 30)
 _FARTHEST = 1e20  # Campaigns ahead. Much beyond, the moments of a rate would underflow.

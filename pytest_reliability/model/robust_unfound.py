@@ -77,9 +77,8 @@ class Unfound:
     def _both(self, rare: Array, common: Array) -> Array:
         """Adds over the successes: one for each member that a class has among those found."""
         members = self.grid.members
-        successes = (
-            members[0] + 0.5
-        )  # The half is Jeffreys' prior on the expected number of defects.
+        # The half is Jeffreys' prior on the expected number of defects.
+        successes = members[0] + 0.5
         return np.asarray(successes * rare + members[1] * common.take(self.grid.mix, -1))
 
     def _count(self, rare_odds: Array, common_odds: Array, offset: int = 0) -> Distribution:

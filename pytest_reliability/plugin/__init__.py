@@ -5,8 +5,8 @@ import pytest
 from .options import add_options, is_on
 
 _MARKERS = (
-    "defect(*ids): when this test fails, these are the defects (pytest-reliability).",
-    "fresh_input: the test draws new random input each time it runs (pytest-reliability).",
+    "defect(*ids): a failure of this test stands for these defects (pytest-reliability).",
+    "fresh_input: every execution tries different, random input (pytest-reliability).",
 )
 
 

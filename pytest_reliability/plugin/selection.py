@@ -1,6 +1,7 @@
 """Whether a pytest session set out to run the whole suite, and did."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import pytest
 
@@ -34,13 +35,21 @@ def _selectors(config: pytest.Config, *, is_shard: bool) -> Iterator[str]:
     if is_shard:
         return
     # What the project's own configuration always leaves out is no part of its suite.
-    always = " ".join(config.getini("addopts"))
-    if config.option.keyword not in always:
+    if config.option.keyword not in ("", *_configured(config, "-k")):
         yield "-k"
-    if any(each not in always for each in config.option.deselect or ()):
+    if set(config.option.deselect or ()) - set(_configured(config, "--deselect")):
         yield "--deselect"
     if any("::" in argument for argument in config.args):
         yield "name"
+
+
+def _configured(config: pytest.Config, option: str) -> Iterator[str]:
+    """The option's values in the project's `addopts`."""
+    for before, argument in pairwise(["", *config.getini("addopts")]):
+        if before == option:
+            yield argument
+        elif argument.startswith(option):
+            yield argument.removeprefix(option).removeprefix("=")
 
 
 def is_narrowed(config: pytest.Config, recorder: Recorder) -> bool:

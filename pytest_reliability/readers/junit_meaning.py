@@ -98,10 +98,12 @@ def as_one_case(attempts: Sequence[Case]) -> Case:
     failures = [each for case in earlier for each in _verdicts(case, "failure", "error")]
     if _verdicts(last, "failure", "error"):
         return replace(last, details=failures + last.details)
-    if all(_verdicts(case, "skipped") for case in earlier) or _verdicts(last, "skipped"):
+    if all(_verdicts(case, "skipped") for case in earlier):
         return last
     retried = failures[0] if failures else Detail("", {})
-    return replace(last, details=[replace(retried, tag="flakyFailure"), *last.details])
+    # A retry that was skipped has not answered the failure.
+    tag = "failure" if _verdicts(last, "skipped") else "flakyFailure"
+    return replace(last, details=[replace(retried, tag=tag), *last.details])
 
 
 def suite_error(name: str, detail: Detail) -> Problem:

@@ -1,7 +1,7 @@
 """The paths on a command line to one run for each phase."""
 
 import os
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -18,10 +18,15 @@ from .walking import expand, files_under, unpack_found, unpack_members
 
 
 def read_paths(
-    paths: Sequence[str], options: ReadOptions, *, phase: str = "", phase_per_file: bool = False
+    paths: Sequence[str],
+    options: ReadOptions,
+    *,
+    phase: str = "",
+    phase_per_file: bool = False,
+    check: Callable[[str, Run], None] | None = None,
 ) -> list[Run]:
     """One run for each phase, in order. docs/inputs.md says which files make a phase."""
-    phases = Phases(only=phase, per_file=phase_per_file)
+    phases = Phases(only=phase, per_file=phase_per_file, check=check)
     reader = _PathReader(options)
     for path in list(expand(paths)):
         with ExitStack() as open_archives:

@@ -1,6 +1,6 @@
 """The runs in files, gathered into phases."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ..errors import InputError
@@ -26,7 +26,12 @@ class _Phase:
 
 
 class Phases:
-    def __init__(self, *, only: str, per_file: bool) -> None:
+    """`check` sees each file's name and run, before a union drops what files disagree on."""
+
+    def __init__(
+        self, *, only: str, per_file: bool, check: Callable[[str, Run], None] | None
+    ) -> None:
+        self._check = check
         self._only = only
         self._per_file = per_file
         self._phases: dict[Hashable, _Phase] = {}
@@ -47,6 +52,8 @@ class Phases:
         return [_united(phase) for phase in self._phases.values()]
 
     def _add(self, file: str, run: Run, place: Hashable, label: str) -> None:
+        if self._check:
+            self._check(file, run)
         if run.totals:  # Sums would count a copy twice; unions of tests do not.
             if run.sources in self._totals_seen:
                 return

@@ -34,6 +34,7 @@ def test_settings_win_over_the_project_and_the_gate_can_pass(project):
         ({"results": "phases.csv"}, "a table with phases"),
         ({"results": "old.db"}, "old.db: these results are not from"),
         ({"results": "old.xml"}, "old.xml: these results are not from"),
+        ({"results": "ok.xml\nold.xml"}, "old.xml: these results are not from"),
         ({"results": ""}, "one of the inputs `results` and `gather`"),
         ({"gate": "yes"}, "`gate` must be true or false"),
         ({"shard": "0/2"}, "input `shard`"),

@@ -118,6 +118,14 @@ def test_a_broken_fixture_is_one_defect():
     assert [defect.title for defect in set(found)] == ["RuntimeError in fixture database"]
 
 
+def test_a_broken_fixture_is_one_defect_in_a_real_run(suite, cli):
+    suite.write("@pytest.fixture\ndef database():\n    assert 1 == 2\n", "conftest.py")
+    for name in "abc":
+        suite.write(f"def test_{name}(database): pass\n", f"test_{name}.py")
+    for report in (suite.record("--junitxml=results.xml"), cli.json("results.xml")):
+        assert [d["title"] for d in report["defects"]] == ["AssertionError in fixture database"]
+
+
 def test_the_finer_grouping_splits_by_caller_and_by_test_function():
     sightings = crashes("test_a", "pay"), crashes("test_b"), fails("test_c"), fails("test_d")
     assert (shape(*sightings), shape(*sightings, fine=True)) == ("aabb", "abcd")

@@ -50,7 +50,7 @@ def test_an_ordinary_history_needs_no_other_reading():
 
 @pytest.mark.parametrize("hits", [[], [400], [40] * 30, [4, 3, 4, 4, 3]])
 @pytest.mark.parametrize("extra", [0, 1000])
-def test_no_history_is_safer_than_a_clean_one(hits, extra):
+def test_a_clean_record_caps_reliability(hits, extra):
     posterior = fit(Evidence.from_phases([400, 1600], [hits, []]))
     assert posterior.reliability(max_risk=0.001, extra_inputs=extra) <= (
         1 - 0.999 ** (2000 + extra) + 1e-12

@@ -168,6 +168,7 @@ def test_what_the_project_always_deselects_is_no_gap(suite):
     suite.write(THREE)
     suite.write("[pytest]\naddopts = -k 'not test_c'", "pytest.ini")
     assert last_run(suite.record()) == "complete"
+    assert "-k" in last_run(suite.record("-k", "test_c"))
 
 
 def test_a_few_paths_do_not_stand_for_the_suite(suite):
