@@ -13,7 +13,7 @@ TAP = "1..3\nok 1 - adds\nnot ok 2 - pays # wrong total, SHOP-4\nok 3 - ships # 
 
 
 def succeed(*command, cwd=None):
-    finished = execute(*command, cwd=cwd)
+    finished = execute(*command, cwd=cwd, PYTHONDONTWRITEBYTECODE="")
     assert finished.status == 0, finished
     return finished.out
 
@@ -36,7 +36,17 @@ def test_a_wheel_a_git_url_and_an_extension(suite, tmp_path_factory):
     source, scripts = copy_of_source(outside / "source"), outside / "env" / "bin"
     succeed(sys.executable, "-m", "venv", "--without-pip", outside / "env")
     pip = sys.executable, "-m", "pip", "--python", scripts / "python"
-    succeed(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", outside, source)
+    succeed(
+        sys.executable,
+        "-m",
+        "pip",
+        "wheel",
+        "--no-deps",
+        "--no-build-isolation",
+        "--wheel-dir",
+        outside,
+        source,
+    )
     suite.write("def test_it(): pass")
     for number, requirement in enumerate([*outside.glob("*.whl"), f"git+{source.as_uri()}"], 1):
         succeed(*pip, "uninstall", "--yes", "pytest-reliability")

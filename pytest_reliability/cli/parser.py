@@ -122,7 +122,7 @@ _COMMANDS: dict[str, tuple[str, Arguments, str]] = {
     "gate": (
         ".analysing",
         _analysis,
-        "report, and exit with the verdict (1: fail, 3: insufficient)",
+        "report, and exit 1 on fail or 3 on insufficient evidence",
     ),
     "add": (".storing", _add, "store results in the history"),
     "merge": (".storing", _merge, "unite other histories with this one"),

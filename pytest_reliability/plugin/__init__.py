@@ -18,6 +18,8 @@ def pytest_configure(config: pytest.Config) -> None:
     for marker in _MARKERS:
         config.addinivalue_line("markers", marker)
     if is_on(config):
-        from .activation import activate
+        from .importing import quick_imports
 
+        with quick_imports():
+            from .activation import activate
         activate(config)

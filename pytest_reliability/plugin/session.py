@@ -16,6 +16,7 @@ from ..results import Outcome, full_name
 from ..settings.values import Settings
 from ..wording import printable
 from .faults import Faults
+from .importing import quick_imports
 from .recorder import Recorder
 from .selection import is_narrowed, shortfalls
 
@@ -49,7 +50,7 @@ class Session:
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         if session.exitstatus == pytest.ExitCode.USAGE_ERROR:
             return
-        with self._faults, warnings.catch_warnings():
+        with self._faults, warnings.catch_warnings(), quick_imports():
             warnings.simplefilter("ignore")
             missing = list(shortfalls(session, self._recorder, is_shard=bool(self._request.shard)))
             self._describe_in_junit_file(session.config, missing)

@@ -43,6 +43,11 @@ def test_a_first_green_run_says_what_is_known_and_what_to_do(suite):
     assert "<html" in (suite.root / "reliability-report.html").read_text(encoding="utf-8")
 
 
+def test_the_users_assertions_are_still_rewritten(suite):
+    suite.write("def test_it():\n    found = 7\n    assert found == 8")
+    assert "assert 7 == 8" in suite.pytest("--reliability-report").out
+
+
 def test_named_outputs_replace_the_default(suite):
     suite.write(GREEN)
     suite.pytest("--reliability-markdown", "out/r.md", "--reliability-history", "h.db")

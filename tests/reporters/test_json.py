@@ -38,7 +38,7 @@ EVERYTHING = {
         ([run(failure(0))], {"model": "paper"}),
         ([*GROWING, ODDITIES], EVERYTHING),
         (GROWING, {"engine": "mcmc", "max_defects": 40, "max_risk": 0.01}),
-        ([Run(totals=Totals(None, (Hits("A", 1),)))], {"grouped": True}),
+        ([Run(totals=Totals(None, (Hits("A", 1),)))], {"grouped": True, "max_risk": 0.1}),
         ([Run(totals=Totals(0.5, new_defects=n)) for n in (9, 4, 0)], {}),
     ],
     ids=["empty", "empty paper", "green", "red", "everything", "mcmc", "inspection", "counts"],
