@@ -4,17 +4,21 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from .pytest_dialect import without_repeat_step
 from .results import Failure, Outcome, Result
 
 DEFECT = "defect"
 DEFECT_SOURCE = "defect_source"
 FRESH_INPUT = "fresh_input"
 EXAMPLES = "examples_tried"
+REPEAT = "repeated_copy"
 
 # Suite properties, by which a JUnit file written with the plugin on identifies its run.
 RUN_TOKEN = "reliability_run"
 RUN_REVISION = "reliability_revision"
 RUN_ENVIRONMENT = "reliability_environment"
+RUN_SHARD = "reliability_shard"
+RUN_NARROWED = "reliability_narrowed"
 RUN_INCOMPLETE = "reliability_incomplete"
 
 _DEFECT_PROPERTIES = frozenset({"defect", "defects", "bug", "issue"})
@@ -48,12 +52,15 @@ def describe(result: Result, properties: Properties, xfail_reason: str | None = 
             failure = Failure(message=f"expected failure: {xfail_reason}".removesuffix(": "))
             result = replace(result, outcome=Outcome.FAILED, failure=failure)
     values = {name.lower(): value.strip().lower() for name, value in properties}
+    is_fresh = values.get(FRESH_INPUT) in {"true", "1", "yes"}
+    was_run = not (xfail_reason or "").startswith("[NOTRUN]")
     return replace(
         result,
+        name=without_repeat_step(result.name) if REPEAT in values and not is_fresh else result.name,
         defects=defects,
         defect_source=source,
-        fresh_input=values.get(FRESH_INPUT) in {"true", "1", "yes"},
-        examples=_examples(values.get(EXAMPLES, "")),
+        fresh_input=is_fresh,
+        examples=_examples(values.get(EXAMPLES, "")) if was_run else 0,
     )
 
 

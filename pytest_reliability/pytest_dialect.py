@@ -23,6 +23,11 @@ def without_xdist_group(name: str) -> str:
     return match[1] if match else name
 
 
+def without_repeat_step(name: str) -> str:
+    """pytest-repeat gives each copy of a test a last parameter, such as `3-20`."""
+    return re.sub(r"\[\d+-\d+\]$|-\d+-\d+(?=\]$)", "", name)
+
+
 def is_unexpected_pass(message: str, text: str) -> bool:
     """pytest reports it as a failure or a skip, but the test did pass."""
     return message.startswith(_XPASS) or (message, text) == _UNEXPECTED_SUCCESS

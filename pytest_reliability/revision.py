@@ -10,6 +10,8 @@ from pathlib import Path
 
 _SECONDS_FOR_GIT = 60
 _LARGEST_HASHED = 4 << 20
+_CANNOT_TELL = (OSError, ValueError, subprocess.SubprocessError)
+_COMMIT = re.compile(r"[0-9a-f]{7,64}")
 
 # What running the tests leaves behind. Counting it would make every run a new revision.
 _LITTER = re.compile(
@@ -28,20 +30,50 @@ _REPORT_OPENING = re.compile(
 def current_revision(folder: Path, outputs: Collection[Path] = ()) -> str:
     """Empty where git cannot tell: outside a repository, or in a folder that it ignores."""
     try:
-        top, commit = _git(folder, "rev-parse", "--show-toplevel", "HEAD").splitlines()
-        root = Path(top)
-        if not folder.samefile(root) and _git(folder, "check-ignore", ".", check=False):
-            return ""
-        skipped = {path.resolve() for path in outputs}
-        changes = [name for name in _changed_files(root) if root / name not in skipped]
-    except (OSError, ValueError, subprocess.SubprocessError):
+        root, head = _checkout(folder)
+        return _revision(root, head, {path.resolve() for path in outputs})
+    except _CANNOT_TELL:
         return ""
-    if not changes:
-        return commit
+
+
+def has_moved_on(folder: Path, revision: str) -> bool:
+    """Whether another commit is checked out, with other code than `revision` had.
+
+    A change to pyproject.toml alone does not count, since defect rules need no new run.
+    """
+    commit = revision.partition("+")[0]
+    try:
+        root, head = _checkout(folder)
+        if not _COMMIT.fullmatch(commit) or head.startswith(commit):
+            return False
+        if not _git(root, "rev-parse", "--verify", "-q", f"{commit}^{{commit}}", check=False):
+            # Unless the clone is shallow, this is another project's history.
+            return _git(root, "rev-parse", "--is-shallow-repository").strip() == "true"
+        has_new_code = any(Path(each).name != "pyproject.toml" for each in _edited(root, commit))
+        return has_new_code and _revision(root, commit, ()) != revision
+    except _CANNOT_TELL:
+        return False
+
+
+def _checkout(folder: Path) -> tuple[Path, str]:
+    """The root of the repository and its commit."""
+    root, head = _git(folder, "rev-parse", "--show-toplevel", "HEAD").splitlines()
+    if not folder.samefile(root) and _git(folder, "check-ignore", ".", check=False):
+        raise ValueError(f"git ignores {folder}")
+    return Path(root), head
+
+
+def _revision(root: Path, commit: str, outputs: Collection[Path]) -> str:
+    untracked = _code(root, _git(root, "ls-files", "-z", "--others", "--exclude-standard"))
+    changes = {name for name in (*_edited(root, commit), *untracked) if root / name not in outputs}
     digest = blake2b(digest_size=8)
     for name in sorted(changes):
         digest.update(os.fsencode(name) + blake2b(_content(root / name)).digest())
-    return f"{commit}+{digest.hexdigest()}"
+    return f"{commit}+{digest.hexdigest()}" if changes else commit
+
+
+def _edited(root: Path, commit: str) -> Iterator[str]:
+    return _code(root, _git(root, "diff", "--name-only", "-z", "--no-renames", commit, "--"))
 
 
 def _git(folder: Path, *arguments: str, check: bool = True) -> str:
@@ -56,15 +88,15 @@ def _git(folder: Path, *arguments: str, check: bool = True) -> str:
     return os.fsdecode(finished.stdout)
 
 
-def _changed_files(root: Path) -> Iterator[str]:
+def _code(root: Path, listing: str) -> Iterator[str]:
+    """The files in a listing of git's that could change what the tests do."""
+
     @cache
     def is_in_environment(folder: Path) -> bool:
         is_one = (folder / "pyvenv.cfg").exists()
         return folder != root and (is_one or is_in_environment(folder.parent))
 
-    status = _git(root, "status", "--porcelain", "-z", "--no-renames", "--untracked-files=all")
-    for entry in filter(None, status.split("\0")):
-        name = entry[3:]
+    for name in filter(None, listing.split("\0")):
         path = root / name
         if not (_LITTER.search(name) or is_in_environment(path.parent) or _is_report(path)):
             yield name

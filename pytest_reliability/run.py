@@ -62,7 +62,7 @@ class Run:
     revision: str = ""
     environment: str = ""
     shard: str = ""
-    """Such as `2/4`."""
+    """Such as `2/4`, or several with spaces between."""
     narrowed: bool = False
     """Whether pytest was given paths or marks, which may or may not select the whole suite."""
 
@@ -92,6 +92,8 @@ class Run:
             phase=_agreed(run.phase for run in runs),
             revision=_agreed(run.revision for run in runs),
             environment=_agreed(run.environment for run in runs),
+            shard=" ".join(sorted({each for run in runs for each in run.shard.split()})),
+            narrowed=all(run.narrowed for run in runs),
             sources=frozenset().union(*(run.sources for run in runs)),
             random_sources=frozenset().union(*(run.random_sources for run in runs)),
         )

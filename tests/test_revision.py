@@ -1,6 +1,6 @@
 import pytest
 
-from pytest_reliability.revision import current_revision
+from pytest_reliability.revision import current_revision, has_moved_on
 
 
 @pytest.fixture
@@ -31,6 +31,15 @@ def test_each_state_of_the_files_has_its_own(suite, commit):
     assert (seen[0], len(set(seen))) == (commit, 5)
     suite.git("add", "--all")
     assert current_revision(suite.root) == seen[-1]
+
+
+def test_committing_what_was_tested_is_not_moving_on(suite, commit):
+    suite.write("x = 2", "app.py")
+    suite.write("y = 1", "new.py")
+    tested = current_revision(suite.root)
+    suite.commit()
+    assert (has_moved_on(suite.root, tested), has_moved_on(suite.root, commit)) == (False, True)
+    assert not any(has_moved_on(suite.root, other) for other in ("v1.2", "--help", "f" * 40))
 
 
 def test_what_a_test_run_leaves_behind_is_no_change(suite, commit, cli):

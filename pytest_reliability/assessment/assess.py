@@ -9,6 +9,7 @@ from ..notice import Notice
 from ..settings.values import Settings
 from .campaign import Campaign
 from .charts import LazyCharts
+from .completeness import gaps
 from .fitting import Fitter
 from .hindsight import backtest, last_change
 from .hotspots import hotspots
@@ -20,9 +21,16 @@ from .values import Assessment, Convergence, Estimates, Forecast
 from .verdict import Case, decide
 
 
-def assess(snapshot: Snapshot, settings: Settings, *, is_stored: bool = True) -> Assessment:
-    """`is_stored` is false for files that were read only for this assessment."""
+def assess(
+    snapshot: Snapshot, settings: Settings, *, is_stored: bool = True, is_outdated: bool = False
+) -> Assessment:
+    """`is_stored` is false for files that were read only for this assessment.
+
+    `is_outdated` says that the code has changed since the last run.
+    """
     campaign, fitter = Campaign(snapshot, settings), Fitter(settings)
+    if not campaign.has_counts:
+        settings.check_risk_is_a_chance()
     posterior = fitter.fit(campaign.evidence())
     planner = Planner(campaign, fitter, posterior)
     stopping, phases = planner.stopping, list_phases(campaign)
@@ -30,6 +38,7 @@ def assess(snapshot: Snapshot, settings: Settings, *, is_stored: bool = True) ->
         campaign,
         posterior.evidence,
         posterior.notices,
+        gaps(campaign, is_outdated=is_outdated),
         fitter.threshold,
         fitter.reliability(posterior),
         stopping,

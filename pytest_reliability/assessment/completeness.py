@@ -5,20 +5,26 @@ from collections.abc import Iterator, Sequence
 
 from ..defects.catalogue import totals_of
 from ..history.header import RunHeader
-from ..history.snapshot import StoredPhase
+from ..history.snapshot import StoredPhase, short_revision
 from ..wording import counted, listed
 from .campaign import Campaign
 
 _PHASES_TO_COMPARE = 20
 
 
-def gaps(campaign: Campaign) -> list[str]:
+def gaps(campaign: Campaign, *, is_outdated: bool) -> list[str]:
     """Each reason why it did not."""
     phase, runs = campaign.snapshot.latest_phase, campaign.snapshot.standing_runs()
     if phase is None:
         return ["there is no run yet"]
-    reasons = [problem.sentence for run in runs for problem in run.problems]
+    reasons = [
+        problem.sentence + ("" if run is runs[-1] else f" (forget run {run.id} if it was redone)")
+        for run in runs
+        for problem in run.problems
+    ]
     reasons += missing_shards(runs)
+    if is_outdated:
+        reasons.append(f"it tested {short_revision(runs[-1].revision)}, and the code has moved on")
     if totals_of(phase) is None:
         reasons += _thin_coverage(campaign, phase, runs)
     return list(dict.fromkeys(reasons))
@@ -27,13 +33,16 @@ def gaps(campaign: Campaign) -> list[str]:
 def missing_shards(runs: Sequence[RunHeader]) -> Iterator[str]:
     present: dict[tuple[str, int], set[int]] = defaultdict(set)
     for run in runs:
-        if run.shard:
-            number, total = map(int, run.shard.split("/"))
+        for shard in run.shard.split():
+            number, total = map(int, shard.split("/"))
             present[run.environment, total].add(number)
     for (environment, total), numbers in sorted(present.items()):
         if missing := [f"{n}/{total}" for n in range(1, total + 1) if n not in numbers]:
             where = f" on {environment}" if environment else ""
-            yield f"no results from shard {listed(missing)}{where}"
+            hint = (
+                "" if runs[-1].phase or runs[-1].revision else " (give all shards one phase name)"
+            )
+            yield f"no results from shard {listed(missing)}{where}{hint}"
 
 
 def _thin_coverage(
@@ -49,7 +58,16 @@ def _thin_coverage(
     lost = {o.stored.key for each in excused for o in each.occurrences if o.run.id in standing}
     if 2 * len(lost) > executed:
         yield f"{len(lost):,} of its {executed:,} tests ended in an ignored or accepted failure"
+    if runs[-1].narrowed:
+        yield from _small_selection(campaign, phase, runs[-1])
+
+
+def _small_selection(campaign: Campaign, phase: StoredPhase, last: RunHeader) -> Iterator[str]:
+    """Paths or marks may pick the whole suite, or a new batch of tests, or only a corner."""
+    selected, is_new_batch = phase.tally.executed, 2 * phase.tally.new_tests > phase.tally.executed
+    if any(run.revision != last.revision for run in phase.runs):
+        selected = max(run.executed for run in phase.runs if run.revision == last.revision)
+        is_new_batch = False
     usual = max(each.tally.executed for each in campaign.phases[-_PHASES_TO_COMPARE:])
-    is_mostly_old = 2 * phase.tally.new_tests <= executed
-    if runs[-1].narrowed and is_mostly_old and 2 * executed < usual:
-        yield f"pytest selected {counted(executed, 'test')}, and a recent phase ran {usual:,}"
+    if 2 * selected < usual and not is_new_batch:
+        yield f"pytest selected {counted(selected, 'test')}, and a recent phase ran {usual:,}"

@@ -17,7 +17,6 @@ from ..wording import (
     significant,
 )
 from .campaign import Campaign
-from .completeness import gaps
 from .stopping import leading_inputs, leading_phases
 from .values import Check, Defect, FlakyTest, Ignored, Stopping, Verdict
 
@@ -36,6 +35,8 @@ class Case:
     evidence: Evidence
     doubts: Sequence[Notice]
     """The fit's warnings about itself."""
+    gaps: Sequence[str]
+    """Why the last run is not complete."""
     threshold: Threshold
     reliability: float
     stopping: Stopping
@@ -49,7 +50,7 @@ class Case:
 
 def decide(case: Case) -> Verdict:
     confidence = case.campaign.settings.confidence
-    still_open, missing = case.with_status("open"), gaps(case.campaign)
+    still_open, missing = case.with_status("open"), case.gaps
     is_reliable = case.reliability >= confidence and case.evidence.inputs > 0
     target = describe_threshold(case.threshold, is_rate=bool(case.evidence.counts))
     rules = (
@@ -123,6 +124,9 @@ def _advice_on_defects(defects: Sequence[Defect]) -> Iterator[str]:
 def _advice_on_inputs(case: Case) -> Iterator[str]:
     stopping, is_rate = case.stopping, bool(case.evidence.counts)
     inputs = leading_inputs(stopping)
+    if inputs is None and stopping.best_case_leads and case.threshold.kind == "size":
+        yield "Too few defects are known to estimate the remaining size. Gate on max_risk instead."
+        return
     if inputs is None:
         yield "No realistic amount of testing reaches this threshold. Choose a looser one."
         return

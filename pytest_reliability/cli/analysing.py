@@ -48,7 +48,8 @@ def assess_and_write(arguments: Namespace, *, allow_no_history: bool = False) ->
     draws = [Output("draws", Path(arguments.draws))] if arguments.draws else []
     check_targets([*outputs, *draws], [workspace.history, *map(Path, arguments.paths)])
     snapshot = workspace.snapshot(allow_none=allow_no_history)
-    assessment = assess(snapshot, settings, is_stored=not arguments.paths)
+    is_outdated = workspace.is_outdated(snapshot)
+    assessment = assess(snapshot, settings, is_stored=not arguments.paths, is_outdated=is_outdated)
     write_outputs(assessment, outputs)
     for output in draws:
         archive = io.BytesIO()

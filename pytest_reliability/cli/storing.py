@@ -12,6 +12,8 @@ from ..run import Run
 from ..wording import counted, printable
 from .workspace import Workspace
 
+_IF_NEW = "If they are from a new build, give its --revision."
+
 
 def add(arguments: Namespace) -> int:
     workspace = Workspace(arguments)
@@ -33,7 +35,7 @@ def add(arguments: Namespace) -> int:
 def _describe(run: Run, added: Added) -> str:
     where = f"run {added.run.id} in phase {added.phase}"
     if not added.is_new:
-        return f"Nothing changed: these results are already stored, as {where}."
+        return f"Nothing changed: these results are already stored, as {where}. {_IF_NEW}"
     if run.totals:
         return f"Added {where}: totals from a table."
     failed = int((run.roster.outcomes >= Outcome.ERRORED).sum())

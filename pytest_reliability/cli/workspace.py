@@ -8,6 +8,7 @@ from ..errors import UsageError
 from ..history.snapshot import Snapshot
 from ..history.store import History
 from ..readers.paths import read_paths
+from ..revision import has_moved_on
 from ..run import Run
 from ..settings.project import default_history, load_settings, project_root
 from ..settings.values import Settings
@@ -39,6 +40,11 @@ class Workspace:
                 "`pytest-reliability add PATH` first, or give --history."
             )
         return History.open(self.history)
+
+    def is_outdated(self, snapshot: Snapshot) -> bool:
+        """Whether the history's last run tested other code than is checked out."""
+        revision = "" if self._arguments.paths or not snapshot.runs else snapshot.runs[-1].revision
+        return revision != "" and has_moved_on(self._root, revision)
 
     def snapshot(self, *, allow_none: bool = False) -> Snapshot:
         """Of the files named, or else of the history."""

@@ -75,7 +75,10 @@ def _uncleared(defect: Dossier) -> Sequence[Occurrence]:
 
 def _why_waiting(occurrence: Occurrence) -> str:
     where = f" on {occurrence.run.environment}" if occurrence.run.environment else ""
-    return f"{occurrence.stored.result.test} has not passed{where} since the code could be fixed."
+    return (
+        f"{occurrence.stored.result.test} has not passed{where} since the code could be fixed. "
+        "If that test is gone for good, a rule can say fixed = true."
+    )
 
 
 def _after_random_passes(failures: Sequence[Occurrence], inputs_per_hit: float) -> Life:

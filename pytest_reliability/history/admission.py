@@ -27,7 +27,16 @@ def stored_twin(run: Run, runs: RunTable) -> RunHeader | None:
         if not twins:
             return None
         twin = twins[0]
+        if _fails_anew(run, twins, runs):
+            return None
     return twin
+
+
+def _fails_anew(run: Run, twins: Sequence[RunHeader], runs: RunTable) -> bool:
+    """A failure that returns in a new phase may be told in the same bytes. It must not be lost."""
+    if not run.failures or run.phase in ("", *(each.phase for each in twins)):
+        return False
+    return runs.headers[runs.in_order()[-1]] not in twins
 
 
 def _agree(run: Run, stored: RunHeader) -> bool:
@@ -59,6 +68,7 @@ def admitted(run: Run, runs: RunTable, mask: Callable[[str], str]) -> StoredRun:
         totals=run.totals,
         notices=run.notices,
         narrowed=run.narrowed,
+        executed=int(np.count_nonzero(run.roster.outcomes)),
     )
     roster = replace(run.roster, origin_names=tuple(map(mask, run.roster.origin_names)))
     if any(runs.holding(token) for token in run.random_sources):

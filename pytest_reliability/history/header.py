@@ -8,6 +8,8 @@ from ..notice import Notice
 from ..results import Outcome
 from ..run import Hits, Problem, Totals
 
+_DETAILS = ("problems", "totals", "notices", "narrowed", "executed")
+
 
 @dataclass(frozen=True)
 class RunHeader:
@@ -27,6 +29,7 @@ class RunHeader:
     totals: Totals | None
     notices: tuple[Notice, ...]
     narrowed: bool
+    executed: int
 
     @property
     def position(self) -> tuple[int, str]:
@@ -54,7 +57,7 @@ class RunHeader:
 
     def row(self) -> tuple[Any, ...]:
         values = asdict(self)
-        details = {name: values.pop(name) for name in ("problems", "totals", "notices", "narrowed")}
+        details = {name: values.pop(name) for name in _DETAILS}
         return *values.values(), json.dumps(details, separators=(",", ":"))
 
     @classmethod
@@ -66,6 +69,7 @@ class RunHeader:
             totals=details["totals"] and _totals(**details["totals"]),
             notices=tuple(Notice(**each) for each in details["notices"]),
             narrowed=details["narrowed"],
+            executed=details["executed"],
         )
 
 

@@ -48,6 +48,7 @@ class Ledger:
         is_fresh = book.enter(run, roster, executed, self._memory)
         book.note_vanished(registry.origin_names)
         book.save()
+        self._revive_failures(run)
         self._settle_failures(number, executed)
         self._remember(run, book.number, executed, is_fresh)
         self._enter_failures(number, book.number, executed)
@@ -90,6 +91,14 @@ class Ledger:
             "INSERT INTO ledger_failures (run, failure, test, origin, draw, origin_draws,"
             " is_old_test, passed_before) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
             [(number, failure, *facts[key]) for failure, key in failures],
+        )
+
+    def _revive_failures(self, run: RunHeader) -> None:
+        """Back on a revision that failed, as after `git stash pop`, a pass elsewhere is no fix."""
+        self._db.execute(
+            "UPDATE ledger_failures SET cleared_by = NULL WHERE cleared_by IS NOT NULL"
+            " AND run IN (SELECT number FROM runs WHERE revision = ? AND revision != '')",
+            (run.revision,),
         )
 
     def _settle_failures(self, number: int, executed: NumberedRoster) -> None:

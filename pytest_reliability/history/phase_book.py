@@ -2,7 +2,6 @@
 
 import json
 import sqlite3
-import zlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -17,6 +16,10 @@ from .header import RunHeader
 from .memory import NO_PHASE, Memory
 from .registry import NumberedRoster
 
+Mask = NDArray[np.bool_]
+
+_LEAST_OUTAGE = 10
+
 
 @dataclass
 class Tally:
@@ -28,6 +31,7 @@ class Tally:
     """Inputs from random-input tests."""
     by_previous_phase: dict[int, int] = field(default_factory=dict)
     """The other inputs, by the phase that last executed them. It answers for any `since`."""
+    runs_by_job: dict[str, int] = field(default_factory=dict)
     new_tests: int = 0
     vanished: int = 0
     """Tests executed in the phase before, and not in this one."""
@@ -51,30 +55,43 @@ class PhaseBook:
         self._fresh_by_origin = Counter(dict(zip(origins, fresh_inputs, strict=True)))
         self._all_by_origin = Counter(dict(zip(origins, all_inputs, strict=True)))
         members: Sequence[Numbers] = unpack(row[3])
-        self._tests, self._lanes, self._origins, self._skipped = members
+        self._tests, self._turns, self._origins, self._skipped = members
 
     def enter(
         self, run: RunHeader, roster: NumberedRoster, executed: NumberedRoster, memory: Memory
-    ) -> NDArray[np.bool_]:
+    ) -> Mask:
         """Count a run's inputs, and return which of its executed tests are fresh ones."""
-        lane = zlib.crc32(f"{run.environment}\0{run.shard}".encode()) >> 1
-        positions = positions_in(self._tests, executed.tests)
-        is_new_here = positions < 0
-        # A random-input test is fresh at each execution, but its copies in other jobs are not.
-        is_own_lane = is_new_here.copy()
-        is_own_lane[~is_new_here] = self._lanes[positions[~is_new_here]] == lane
-        del positions
+        turn = self._next_turn(run)
+        is_new_here, is_further = self._take_turn(executed, turn)
         is_first = (memory.last_phase[executed.tests] == NO_PHASE) & is_new_here
-        is_fresh = np.where(executed.fresh, is_own_lane & (executed.examples > 0), is_first)
-
+        is_drawn = is_further & (executed.examples > 0) & (is_first | ~_lost_to_outage(executed))
+        is_fresh: Mask = np.where(executed.fresh, is_drawn, is_first)
         self._tally.new_tests += int(is_first.sum())
         self._tally.drawn += int(executed.examples[executed.fresh & is_fresh].sum())
         self._fresh_by_origin.update(_sums(executed.origins[is_fresh], executed.examples[is_fresh]))
-        self._admit(executed.where(is_new_here), lane, memory)
+        self._admit(executed.where(is_new_here), turn, memory)
         self._note_skips(roster.tests[roster.outcomes == Outcome.SKIPPED])
         return is_fresh
 
-    def _admit(self, new: NumberedRoster, lane: int, memory: Memory) -> None:
+    def _next_turn(self, run: RunHeader) -> int:
+        """How many runs this job has now had in the phase."""
+        job, turns = f"{run.environment} {run.shard}", self._tally.runs_by_job
+        turns[job] = turns.get(job, 0) + 1
+        return turns[job]
+
+    def _take_turn(self, executed: NumberedRoster, turn: int) -> tuple[Mask, Mask]:
+        """Which tests are new to the phase, and which no job has yet run in so late a turn.
+
+        A random-input test is fresh at each execution, but its copies in other jobs are not.
+        """
+        positions = positions_in(self._tests, executed.tests)
+        is_new = positions < 0
+        known, is_further = positions[~is_new], is_new.copy()
+        is_further[~is_new] = self._turns[known] < turn
+        self._turns[known] = np.maximum(self._turns[known], turn)
+        return is_new, is_further
+
+    def _admit(self, new: NumberedRoster, turn: int, memory: Memory) -> None:
         tally = self._tally
         tally.executed += len(new.tests)
         tally.inputs_in_phase += int(new.examples.sum())
@@ -82,14 +99,14 @@ class PhaseBook:
         for phase, inputs in _sums(memory.last_phase[fixed.tests], fixed.examples).items():
             tally.by_previous_phase[phase] = tally.by_previous_phase.get(phase, 0) + inputs
         self._all_by_origin.update(_sums(new.origins, new.examples))
-        lanes = np.full(len(new.tests), lane, dtype=np.int32)
+        turns = np.full(len(new.tests), turn, dtype=np.int32)
         if len(self._tests):
             at = np.searchsorted(self._tests, new.tests)
             self._tests = np.insert(self._tests, at, new.tests)
-            self._lanes = np.insert(self._lanes, at, lanes)
+            self._turns = np.insert(self._turns, at, turns)
             self._origins = np.insert(self._origins, at, new.origins)
         else:
-            self._tests, self._lanes, self._origins = new.tests, lanes, new.origins
+            self._tests, self._turns, self._origins = new.tests, turns, new.origins
 
     def _note_skips(self, skipped: Numbers) -> None:
         skipped = np.union1d(self._skipped, skipped)
@@ -116,9 +133,16 @@ class PhaseBook:
                 self._key,
                 json.dumps(vars(self._tally), separators=(",", ":")),
                 pack([origins, fresh_inputs, all_inputs]),
-                pack([self._tests, self._lanes, self._origins, self._skipped]),
+                pack([self._tests, self._turns, self._origins, self._skipped]),
             ),
         )
+
+
+def _lost_to_outage(executed: NumberedRoster) -> Mask:
+    """When most random-input tests fail at once, those draws have explored nothing."""
+    failed = executed.fresh & (executed.outcomes > Outcome.FLAKY)
+    is_outage = failed.sum() >= _LEAST_OUTAGE and 2 * failed.sum() > executed.fresh.sum()
+    return failed if is_outage else np.zeros_like(failed)
 
 
 def _blank_row(db: sqlite3.Connection) -> tuple[int, str, bytes, bytes]:

@@ -85,7 +85,8 @@ class Snapshot:
 def _supersedes(later: RunHeader, earlier: RunHeader) -> bool:
     if later.revision and earlier.revision and later.revision != earlier.revision:
         return True
-    return later.repeats(earlier) and later.shard == earlier.shard
+    is_smaller = later.narrowed and later.executed < earlier.executed
+    return later.repeats(earlier) and later.shard in (earlier.shard, "") and not is_smaller
 
 
 def read_snapshot(db: sqlite3.Connection) -> Snapshot:

@@ -87,6 +87,8 @@ class Evidence:
 
 def _check_phase(inputs: float, hits: Sequence[int]) -> None:
     check_inputs(inputs)
+    if not isinstance(hits, Iterable):
+        raise UsageError(f"each phase needs a list of its new defects' hits, not {hits!r}")
     for each in hits:
         check_whole("a defect's hits", each, least=1)
         if each > inputs:

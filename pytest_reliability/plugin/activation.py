@@ -45,6 +45,7 @@ def activate(config: pytest.Config) -> None:
 
 def _request(config: pytest.Config, options: dict[str, Any], settings: Settings) -> Request:
     _check_root(config)
+    settings.check_risk_is_a_chance()
     start = config.invocation_params.dir
     outputs = requested_outputs(options) or [DEFAULT_REPORT]
     if any(output.path == STANDARD_OUTPUT for output in outputs):
@@ -58,7 +59,8 @@ def _request(config: pytest.Config, options: dict[str, Any], settings: Settings)
         outputs=outputs,
         is_gate=options["gate"],
         phase=options["phase"] or "",
-        revision=current_revision(config.rootpath, [history, *(each.path for each in outputs)]),
+        revision=options["revision"]
+        or current_revision(config.rootpath, [history, *(each.path for each in outputs)]),
         environment=options["environment"] or _environment(),
         shard=options["shard"] or "",
     )

@@ -35,11 +35,15 @@ def _annotate(item: pytest.Item) -> None:
 
 
 def _defect_properties(marks: Sequence[pytest.Mark]) -> Iterator[Property]:
-    ours = [each for mark in marks if mark.name == "defect" for each in _ids(mark.args)]
+    ours = [each for mark in marks if mark.name == "defect" for each in _our_ids(mark)]
     ids = ours or [each for mark in marks for each in _ids(_other_tools_ids(mark))]
     yield from ((properties.DEFECT, each) for each in dict.fromkeys(ids))
     if ids:
         yield properties.DEFECT_SOURCE, "marker"
+
+
+def _our_ids(mark: pytest.Mark) -> list[str]:
+    return _ids([mark.args, mark.kwargs.get("id"), mark.kwargs.get("ids")])
 
 
 def _other_tools_ids(mark: pytest.Mark) -> object:
@@ -63,8 +67,8 @@ def _ids(value: object) -> list[str]:
 
 
 def _input_properties(item: pytest.Item, marks: Sequence[pytest.Mark]) -> Iterator[Property]:
-    if any(mark.name == "fresh_input" for mark in marks) and not repeats_its_examples(item):
+    mark = next((each for each in marks if each.name == "fresh_input"), None)
+    if mark and all([*mark.args, *mark.kwargs.values()]) and not repeats_its_examples(item):
         yield properties.FRESH_INPUT, "true"
-    elif "__pytest_repeat_step_number" in getattr(getattr(item, "callspec", None), "params", ()):
-        # pytest-repeat gives each copy of a test a new name.
-        yield properties.EXAMPLES, 0
+    if "__pytest_repeat_step_number" in getattr(getattr(item, "callspec", None), "params", ()):
+        yield properties.REPEAT, "true"

@@ -34,6 +34,7 @@ def add_options(parser: pytest.Parser) -> None:
     add("output", "write an extension's format", metavar="FORMAT=PATH", action="append")
     add("phase", "this run's phase (default: one for each git revision)", metavar="NAME")
     add("history", "default: .reliability/history.db under the root directory", metavar="PATH")
+    add("revision", "the version under test (default: the git revision)", metavar="NAME")
     add("environment", "this matrix job (default: the platform and Python)", metavar="NAME")
     add("shard", "the part of the suite that this job runs", metavar="2/4", type=shard)
     for key in (*ANALYSIS_KEYS, *PLUGIN_KEYS):

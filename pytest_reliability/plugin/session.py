@@ -68,6 +68,8 @@ class Session:
             properties.RUN_TOKEN: self._token,
             properties.RUN_REVISION: self._request.revision,
             properties.RUN_ENVIRONMENT: self._request.environment,
+            properties.RUN_SHARD: self._request.shard,
+            properties.RUN_NARROWED: "true" * self._is_narrowed(config),
             properties.RUN_INCOMPLETE: "; ".join(missing),
         }
         # The fixture `record_testsuite_property` calls this method, but cannot be used from here.
@@ -94,8 +96,11 @@ class Session:
             revision=request.revision,
             environment=request.environment,
             shard=request.shard,
-            narrowed=not request.shard and is_narrowed(config, self._recorder),
+            narrowed=self._is_narrowed(config),
         )
+
+    def _is_narrowed(self, config: pytest.Config) -> bool:
+        return not self._request.shard and is_narrowed(config, self._recorder)
 
     def _store_and_report(self, run: "Run") -> None:
         from ..assessment.assess import assess

@@ -1,14 +1,17 @@
 """One JUnit XML file to a run."""
 
 import re
+from argparse import ArgumentTypeError
 from array import array
 from dataclasses import replace
 
 import numpy as np
 
 from .. import properties
+from ..errors import InputError
 from ..notice import Notice
 from ..run import Problem, Run, RunBuilder
+from ..settings.keys import shard
 from ..wording import quoted
 from .junit_elements import Case, Columns, Suite, as_rows, properties_in
 from .junit_identity import Naming
@@ -101,6 +104,8 @@ class _Reading:
             notices=self._notices(),
             revision=self._property(properties.RUN_REVISION),
             environment=self._property(properties.RUN_ENVIRONMENT),
+            shard=self._shards(),
+            narrowed=bool(self._property(properties.RUN_NARROWED)),
         )
         token = self._property(properties.RUN_TOKEN)
         return run.with_source(token) if token else run
@@ -122,6 +127,12 @@ class _Reading:
         """Empty where the suites of a merged file disagree."""
         values = self._run_properties.get(name, set())
         return next(iter(values)) if len(values) == 1 else ""
+
+    def _shards(self) -> str:
+        try:
+            return " ".join(sorted(map(shard, self._run_properties.get(properties.RUN_SHARD, ()))))
+        except ArgumentTypeError as error:
+            raise InputError(self._file, f"{properties.RUN_SHARD}: {error}.") from error
 
     def _incompleteness(self) -> tuple[Problem, ...]:
         reasons = sorted(self._run_properties.get(properties.RUN_INCOMPLETE, ()))

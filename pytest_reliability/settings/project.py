@@ -44,8 +44,8 @@ def load_settings(root: Path, options: Mapping[str, object], prefix: str = "--")
 
 def _stored_settings(root: Path) -> dict[str, Any]:
     for folder in (root, *root.parents):
-        if (file := folder / "pyproject.toml").is_file():
-            return _read(file)
+        if (file := folder / "pyproject.toml").is_file() and (values := _read(file)):
+            return values
         if (folder / ".git").exists():
             break
     return {}
@@ -64,5 +64,6 @@ def _read(file: Path) -> dict[str, Any]:
     kinds["defect"] = Kind("rules", lambda tables: tables, {})
     where = f"{file}: [tool.pytest-reliability]"
     values = converted_table(tools.get("pytest-reliability", {}), kinds, where)
-    values["rules"] = parse_rules(values.pop("defect", []), str(file))
+    if "defect" in values:
+        values["rules"] = parse_rules(values.pop("defect"), str(file))
     return values

@@ -37,6 +37,11 @@ class Settings:
     rules: tuple[Rule, ...] = ()
     reading: ReadOptions = field(default_factory=ReadOptions)
 
+    def check_risk_is_a_chance(self) -> None:
+        """Only a counts table makes it a rate. Otherwise 5, meant as 5%, would pass anything."""
+        if self.max_risk is not None and self.max_risk >= 1:
+            raise UsageError("max_risk is a chance: it must be below 1. Write 5% as 0.05.")
+
     @classmethod
     def of(cls, **given: Any) -> "Settings":
         reading = {f.name: given.pop(f.name) for f in fields(ReadOptions) if f.name in given}

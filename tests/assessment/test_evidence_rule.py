@@ -47,6 +47,7 @@ def test_copies_of_a_random_input_test_in_other_jobs_add_nothing(jobs):
     label, *values = jobs
     runs = [run(passes(5, fresh_input=True), phase="a", **{label: value}) for value in values]
     assert inputs(assessed(*runs)) == [5]
+    assert inputs(assessed(*runs, runs[1], runs[1], runs[0])) == [15]
 
 
 def test_examples_weigh_a_test():

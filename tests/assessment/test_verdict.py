@@ -82,6 +82,31 @@ def test_a_complete_run_makes_up_for_an_interrupted_one_but_not_for_another_job(
     assert status(replace(broken, environment=""), replace(whole, environment="")) == "insufficient"
 
 
+def test_a_corner_of_the_suite_makes_up_for_nothing():
+    broken = on("r1", passes(ENOUGH), problems=(Problem("app", "not collected"),))
+    assert status(broken, on("r1", passes(2), narrowed=True)) == "insufficient"
+    assert status(broken, on("r1", passes(ENOUGH + 5), narrowed=True)) == "pass"
+    whole, corner = on("r1", passes(ENOUGH), phase="rc"), on("r2", passes(2), narrowed=True)
+    assert status(whole, replace(corner, phase="rc")) == "insufficient"
+
+
+def test_a_whole_run_makes_up_for_a_missing_shard():
+    assert status(on("r1", passes(10), shard="1/2"), on("r1", passes(ENOUGH))) == "pass"
+
+
+def test_a_pass_on_other_code_does_not_fix_the_revision_that_failed():
+    edited, stashed = on("r1+x", passes(20_000), failure(0)), on("r1", passes(20_000))
+    assert status(edited, stashed) == "pass"
+    assert status(edited, stashed, on("r1+x", passes(range(1, 20_000)))) == "fail"
+
+
+def test_draws_lost_to_an_outage_do_not_pile_up():
+    clean = run(passes(100, fresh_input=True))
+    down = run([failure(n, "OUTAGE", fresh_input=True) for n in range(100)])
+    before, after = assessed(clean, clean), assessed(clean, *[down] * 30, clean)
+    assert (after.inputs, after.risk_bound >= before.risk_bound) == (200, True)
+
+
 def test_shards_pass_together():
     shards = [on("r1", passes(range(n, ENOUGH, 3)), shard=f"{n + 1}/3") for n in range(3)]
     assert status(*shards) == "pass"

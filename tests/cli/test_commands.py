@@ -51,6 +51,17 @@ def test_with_no_history_a_gate_says_so_and_creates_none(cli, project):
     assert not (project / ".reliability").exists()
 
 
+def test_the_gate_does_not_pass_code_that_no_run_has_seen(cli, suite, results):
+    cli("add", "two", "--revision", suite.commit())
+    suite.write("[tool.pytest-reliability]\nmax_risk = 0.1", "pyproject.toml")
+    suite.commit()
+    assert cli("gate").status == 0
+    suite.write("import nope", "conftest.py")
+    suite.commit()
+    finished = cli("gate")
+    assert (finished.status, "the code has moved on" in finished.out) == (3, True)
+
+
 def test_standard_output_carries_only_the_report(cli, results):
     for command in ("report", "gate", "phases", "defects"):
         assert json.loads(cli(command, "one", "--json", "-").out)["schema"] == 1
@@ -65,6 +76,7 @@ def test_standard_output_carries_only_the_report(cli, results):
         (["report", "missing.xml"], "missing.xml"),
         (["report", "--history", "none.db"], "no history at none.db"),
         (["report", "--confidence", "2"], "--confidence must be"),
+        (["gate", "--max-risk", "5"], "Write 5% as 0.05"),
         (["report", "--since", "three"], "not a phase"),
         (["report", "--phase", "x"], "--since"),
         (["report", "--json", "-", "--html", "-"], "another output"),

@@ -64,6 +64,15 @@ def test_the_same_bytes_from_another_revision_are_another_run(history):
     assert statuses(assessment_of(history)) == {"A": "fixed"}
 
 
+def test_a_failure_that_returns_in_the_same_bytes_is_not_lost(history):
+    red = run(failure(0, "A"), phase="build 1").with_source("red")
+    for each in (red, run(passes(1), phase="build 2"), red):
+        history.add([each])
+    assert statuses(assessment_of(history)) == {"A": "fixed"}
+    history.add([replace(red, phase="build 3")])
+    assert statuses(assessment_of(history)) == {"A": "open"}
+
+
 def test_random_inputs_count_once_however_their_file_comes_again(history):
     drawn, other = run(passes(5, fresh_input=True)).with_source("a"), run(passes([9]))
     history.add([drawn])

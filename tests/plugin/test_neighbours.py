@@ -178,12 +178,18 @@ def test_a_few_paths_do_not_stand_for_the_suite(suite):
     assert "selected 1 test, and a recent phase ran 4" in last_run(suite.record("test_other.py"))
 
 
-def test_declared_shards_are_complete_together(suite):
+def test_declared_shards_are_complete_together(suite, cli):
     suite.write(THREE)
-    first = suite.record("--reliability-phase=p", "--reliability-shard=1/2", "-k", "test_a")
+    first = suite.record(
+        "--reliability-phase=p", "--reliability-shard=1/2", "-ktest_a", "--junitxml=1.xml"
+    )
     assert "shard 2/2" in last_run(first)
-    both = suite.record("--reliability-phase=p", "--reliability-shard=2/2", "-k", "not test_a")
+    both = suite.record(
+        "--reliability-phase=p", "--reliability-shard=2/2", "-knot test_a", "--junitxml=2.xml"
+    )
     assert (last_run(both), both["inputs"]) == ("complete", 3)
+    assert "shard 2/2" in last_run(cli.json("1.xml"))
+    assert last_run(cli.json("1.xml", "2.xml")) == "complete"
 
 
 def test_a_crashed_worker_is_a_failure(suite):
@@ -213,17 +219,26 @@ def test_other_tools_marks_name_defects_and_their_test_keys_do_not(suite):
         def test_property(record_property):
             record_property("Issue", "P-1, P-2")
             assert False
+        @pytest.mark.defect(id="KEYWORD-1")
+        def test_keyword(): assert False
         def test_late(request):
             request.applymarker(pytest.mark.defect("LATE-1"))
             assert False
     """)
     ids = " ".join(each["id"] for each in suite.record()["defects"])
-    assert ids == "A-1 J-1 LATE-1 OURS-1 P-1 P-2 R-1 R-2 X-1"
+    assert ids == "A-1 J-1 KEYWORD-1 LATE-1 OURS-1 P-1 P-2 R-1 R-2 X-1"
 
 
 def test_copies_made_by_pytest_repeat_add_no_inputs(suite):
-    suite.write("def test_it(): pass")
-    assert suite.record("--count=50", plugins=["repeat"])["inputs"] == 0
+    suite.write("""
+        def test_plain(): pass
+        @pytest.mark.parametrize("n", ["1-2"])
+        def test_case(n): assert False
+    """)
+    once = suite.record()
+    often = suite.record("--count=20", plugins=["repeat"])
+    assert (often["inputs"], often["risk_bound"]) == (2, once["risk_bound"])
+    assert [each["id"] for each in often["defects"]] == [once["defects"][0]["id"]]
 
 
 HYPOTHESIS = """

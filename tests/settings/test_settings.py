@@ -41,6 +41,7 @@ def test_settings_are_found_from_a_folder_below(project):
     load(project, "confidence = 0.9")
     (project / "tests" / "unit").mkdir(parents=True)
     assert project_root(project / "tests" / "unit") == project
+    (project / "tests" / "pyproject.toml").write_text("[tool.other]")
     assert load_settings(project / "tests", {}).confidence == 0.9
 
 
