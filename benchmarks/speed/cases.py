@@ -3,8 +3,9 @@
 import json
 import shutil
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from statistics import mean, stdev
 
 from ..data import ROOT, data_folder
 from .grow_history import write_run
@@ -69,24 +70,23 @@ def plugin(folder: Path) -> Iterator[Row]:
     (folder / "test_trivial.py").write_text(_TRIVIAL_TESTS)
     pytest = [PYTHON, "-m", "pytest", "-q", "--disable-plugin-autoload"]
     loaded = [*pytest, "-p", "reliability"]
-    absent, again, off, on = compare(
-        folder, pytest, pytest, loaded, [*loaded, "--reliability-report"], repeats=9
-    )
-    base = (absent.seconds + again.seconds) / 2
-    noise = abs(absent.seconds - again.seconds)
-    yield Row(
-        "the plugin off, 10,000 trivial tests",
-        f"{off.seconds - base:+.2f} s on {base:.2f} s; two runs without it differ by {noise:.2f} s",
-        "within that, or 1%",
-        off.seconds - base <= max(noise, 0.01 * base),
-    )
+    commands = pytest, loaded, [*loaded, "--reliability-report"]
+    rounds = [[run(command, folder).seconds for command in commands] for _ in range(21)]
+    absent, off, on = zip(*rounds, strict=True)
+    base = mean(absent)
+    extra, margin = _paired_difference(off, absent)
+    measured = f"{extra:+.2f} s ± {margin:.2f} on {base:.1f} s"
+    yield Row("the plugin off, 10,000 trivial tests", measured, "not measurable", extra <= margin)
+    extra, margin = _paired_difference(on, absent)
     allowance = 0.05 * base + 1
-    yield Row(
-        "the plugin on",
-        f"{on.seconds - base:+.2f} s",
-        f"5% and one second: {allowance:.2f} s",
-        on.seconds - base < allowance,
-    )
+    measured, target = f"{extra:+.2f} s ± {margin:.2f}", f"5% and one second: {allowance:.2f} s"
+    yield Row("the plugin on", measured, target, extra < allowance)
+
+
+def _paired_difference(times: Sequence[float], others: Sequence[float]) -> tuple[float, float]:
+    """Its mean, and two standard errors: one run differs from the next by more than we add."""
+    differences = [time - other for time, other in zip(times, others, strict=True)]
+    return mean(differences), 2 * stdev(differences) / len(differences) ** 0.5
 
 
 def scaling(folder: Path) -> Iterator[Row]:

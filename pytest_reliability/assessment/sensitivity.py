@@ -22,7 +22,10 @@ def sensitivity(
     rows = [_row(f"{MODEL_NAMES[model]}, as reported", model, fitter, posterior, inputs_needed)]
     for name, variant_model, variant in (
         *_other_models(exact, evidence),
-        *((name, model, exact.fit(other)) for name, other in _other_evidence(campaign, evidence)),
+        *(
+            (name, model, _variant(exact, other))
+            for name, other in _other_evidence(campaign, evidence)
+        ),
     ):
         needed = fitter.inputs_needed(variant) if variant else None
         rows.append(_row(name, variant_model, fitter, variant, needed))
@@ -39,6 +42,11 @@ def _row(
     return Variant(name, model, reliability, bound, remaining, needed)
 
 
+def _variant(fitter: Fitter, evidence: Evidence) -> Posterior:
+    is_robust = fitter.settings.model == "robust"
+    return RobustPosterior(evidence, rough=True) if is_robust else fitter.fit(evidence)
+
+
 def _other_models(
     fitter: Fitter, evidence: Evidence
 ) -> Iterator[tuple[str, str, Posterior | None]]:
@@ -49,10 +57,10 @@ def _other_models(
     else:
         bound = settings.max_defects if (settings.max_defects or 0) > evidence.found else None
         other_fitter = Fitter(replace(settings, model=other, max_defects=bound))
-        yield MODEL_NAMES[other], other, other_fitter.fit(evidence)
+        yield MODEL_NAMES[other], other, _variant(other_fitter, evidence)
     for shape, name in _SHAPES.items():
         if settings.model == "robust":
-            yield name, "robust", RobustPosterior(evidence, shape=shape)
+            yield name, "robust", RobustPosterior(evidence, shape=shape, rough=True)
         elif shape != settings.size_shape:
             # The mean size stays, so that a threshold on size keeps its meaning.
             rate = settings.size_rate * shape / settings.size_shape

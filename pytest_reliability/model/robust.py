@@ -26,14 +26,18 @@ _FARTHEST = 1e20  # Campaigns ahead. Much beyond, the moments of a rate would un
 class RobustPosterior(Posterior):
     """`shape` fixes the rare class's shape, which is otherwise learned.
 
+    `rough` takes counts and sizes from the grid that serves for risk, which is far quicker.
+
     With `evidence.counts`, inputs may be hours, so risk is a rate for each unit and may exceed 1.
     """
 
-    def __init__(self, evidence: Evidence, shape: float | None = None) -> None:
+    def __init__(
+        self, evidence: Evidence, shape: float | None = None, *, rough: bool = False
+    ) -> None:
         if shape is not None and not _SHAPES[0] <= shape <= _SHAPES[1]:
             raise UsageError(f"shape must be from {_SHAPES[0]} to {_SHAPES[1]}, not {shape!r}")
         super().__init__(evidence)
-        self._shape = shape
+        self._shape, self._is_rough = shape, rough
         self._campaign = evidence.inputs or 1
         self._enough = evidence.found >= FEW_DEFECTS
 
@@ -111,7 +115,7 @@ class RobustPosterior(Posterior):
         return min(inputs / self._campaign, _FARTHEST)
 
     def _refit(self, evidence: Evidence) -> Self:
-        return type(self)(evidence, self._shape)
+        return type(self)(evidence, self._shape, rough=self._is_rough)
 
     @cached_property
     def _finds(self) -> Finds:
@@ -123,7 +127,7 @@ class RobustPosterior(Posterior):
 
     @cached_property
     def _fine_fit(self) -> Unfound:
-        return Unfound(self._finds, self._shape, FINE)
+        return self._fit if self._is_rough else Unfound(self._finds, self._shape, FINE)
 
     @cached_property
     def _fits(self) -> list[Unfound]:
@@ -134,4 +138,6 @@ class RobustPosterior(Posterior):
     @cached_property
     def _fine_fits(self) -> list[Unfound]:
         others = without_outages(self._finds)
+        if self._is_rough:
+            return self._fits[: 1 + len(others)]
         return [self._fine_fit, *(Unfound(each, self._shape, FINE) for each in others)]

@@ -10,6 +10,7 @@ from .hypothesis_examples import repeats_its_examples
 
 Property = tuple[str, object]
 
+_TELLING_MARKS = {"defect", "fresh_input", "allure_link", "issue", "jira", "xray"}
 _ADDED = pytest.StashKey[list[Property]]()
 
 
@@ -26,7 +27,9 @@ class Annotator:
 
 
 def _annotate(item: pytest.Item) -> None:
-    marks = list(item.iter_markers())
+    marks = [mark for mark in item.iter_markers() if mark.name in _TELLING_MARKS]
+    if not marks and not _is_repeated_copy(item):
+        return
     found = [*_defect_properties(marks), *_input_properties(item, marks)]
     if found:
         earlier = item.stash.get(_ADDED, [])
@@ -70,5 +73,9 @@ def _input_properties(item: pytest.Item, marks: Sequence[pytest.Mark]) -> Iterat
     mark = next((each for each in marks if each.name == "fresh_input"), None)
     if mark and all([*mark.args, *mark.kwargs.values()]) and not repeats_its_examples(item):
         yield properties.FRESH_INPUT, "true"
-    if "__pytest_repeat_step_number" in getattr(getattr(item, "callspec", None), "params", ()):
+    if _is_repeated_copy(item):
         yield properties.REPEAT, "true"
+
+
+def _is_repeated_copy(item: pytest.Item) -> bool:
+    return "__pytest_repeat_step_number" in getattr(getattr(item, "callspec", None), "params", ())
