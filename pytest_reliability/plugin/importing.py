@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def quick_imports() -> Iterator[None]:
-    """Spare our modules two costs that together would exceed the work that they do.
+    """Spare our modules costs that together would exceed the work that they do.
 
     pytest rewrites the assertions in all of a plugin's package, and so ignores its compiled
     files. And each garbage collection that an import sets off walks the whole test session.

@@ -18,12 +18,16 @@ class Annotator:
     def __init__(self, faults: Faults) -> None:
         self._faults = faults
 
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_runtest_makereport(self, item: pytest.Item, call: pytest.CallInfo[None]) -> None:
-        # Again on a failure, because a running test can add marks to itself.
-        if call.when == "setup" or call.excinfo:
-            with self._faults:
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        with self._faults:
+            for item in session.items:
                 _annotate(item)
+
+    def pytest_exception_interact(self, node: pytest.Item | pytest.Collector) -> None:
+        """A running test can add marks to itself. Its teardown's report will carry them."""
+        if isinstance(node, pytest.Item):
+            with self._faults:
+                _annotate(node)
 
 
 def _annotate(item: pytest.Item) -> None:

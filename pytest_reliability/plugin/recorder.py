@@ -61,6 +61,8 @@ class Recorder:
                 self._tests[report.nodeid].is_skipped = True
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if report.when == "setup" and report.outcome == "passed":
+            return  # A third of all reports, and they say nothing.
         with self._faults:
             test = self._tests[report.nodeid]
             test.properties = report.user_properties or test.properties
