@@ -4,4 +4,7 @@ set -eu
 cd "$(dirname "$0")/.."
 [ -x .venv/bin/pip ] || "${PYTHON:-python3}" -m venv .venv
 .venv/bin/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+# Many tests start a process of their own, and each would otherwise compile the package again.
+.venv/bin/python -m compileall -q pytest_reliability reporters
+export OPENBLAS_NUM_THREADS=1
 exec .venv/bin/python -m pytest --numprocesses=auto --dist=worksteal "$@"
