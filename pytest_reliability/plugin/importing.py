@@ -1,12 +1,9 @@
 """Loading the rest of the package cheaply, from inside pytest."""
 
 import gc
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-
-_THREADS = "OPENBLAS_NUM_THREADS"
 
 
 @contextmanager
@@ -15,21 +12,16 @@ def quick_imports() -> Iterator[None]:
 
     pytest rewrites the assertions in all of a plugin's package, and so ignores its compiled
     files. And each garbage collection that an import sets off walks the whole test session.
-    numpy and SciPy would also start threads that our small matrices never repay.
     """
     finders = list(enumerate(sys.meta_path))
     rewriters = [(at, f) for at, f in finders if type(f).__name__ == "AssertionRewritingHook"]
     was_collecting = gc.isenabled()
     for _, finder in rewriters:
         sys.meta_path.remove(finder)
-    is_ours_to_set = _THREADS not in os.environ
-    os.environ.setdefault(_THREADS, "1")
     gc.disable()
     try:
         yield
     finally:
-        if is_ours_to_set:
-            del os.environ[_THREADS]
         for at, finder in rewriters:
             sys.meta_path.insert(at, finder)
         if was_collecting:
