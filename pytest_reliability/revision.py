@@ -11,7 +11,7 @@ from pathlib import Path
 _SECONDS_FOR_GIT = 60
 _LARGEST_HASHED = 4 << 20
 _CANNOT_TELL = (OSError, ValueError, subprocess.SubprocessError)
-_COMMIT = re.compile(r"[0-9a-f]{7,64}")
+_COMMIT = re.compile(r"([0-9a-f]{7,64})(?:\+.*)?")
 
 # What running the tests leaves behind. Counting it would make every run a new revision.
 _LITTER = re.compile(
@@ -36,15 +36,21 @@ def current_revision(folder: Path, outputs: Collection[Path] = ()) -> str:
         return ""
 
 
+def commit_of(revision: str) -> str:
+    """Empty for a revision that is no git commit."""
+    match = _COMMIT.fullmatch(revision)
+    return match[1] if match else ""
+
+
 def has_moved_on(folder: Path, revision: str) -> bool:
     """Whether another commit is checked out, with other code than `revision` had.
 
     A change to pyproject.toml alone does not count, since defect rules need no new run.
     """
-    commit = revision.partition("+")[0]
+    commit = commit_of(revision)
     try:
         root, head = _checkout(folder)
-        if not _COMMIT.fullmatch(commit) or head.startswith(commit):
+        if not commit or head.startswith(commit):
             return False
         if not _git(root, "rev-parse", "--verify", "-q", f"{commit}^{{commit}}", check=False):
             # Unless the clone is shallow, this is another project's history.

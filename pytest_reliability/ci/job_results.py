@@ -12,9 +12,10 @@ from ..history.store import History
 from ..readers.options import ReadOptions
 from ..readers.paths import read_paths
 from ..readers.walking import expand
+from ..revision import commit_of
 from ..run import Run
 from .job import Job
-from .splicing import commit_of, stored_runs
+from .splicing import stored_runs
 
 
 @dataclass(frozen=True)

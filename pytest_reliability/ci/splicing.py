@@ -1,6 +1,5 @@
 """Moving stored runs out of and into a working copy of the history."""
 
-import re
 import time
 from collections.abc import Collection, Sequence
 from contextlib import closing
@@ -13,17 +12,11 @@ from ..history.header import RunHeader
 from ..history.ledger import Ledger
 from ..history.runs import RunTable, StoredRun
 from ..history.snapshot import short_revision
+from ..revision import commit_of
 from .checkout import Checkout
 from .remote import Remote
 
-_COMMIT = re.compile(r"([0-9a-f]{7,64})(?:\+.*)?")
 _MILLISECOND = 1_000_000
-
-
-def commit_of(revision: str) -> str:
-    """Empty for a revision that is no git commit."""
-    match = _COMMIT.fullmatch(revision)
-    return match[1] if match else ""
 
 
 def lineage(commit: str, checkout: Checkout, remote: Remote) -> set[str]:
@@ -66,7 +59,7 @@ def append(
         ledger, forgotten = Ledger(db, runs), runs.forgotten()
         for run in newcomers:
             if _is_new(run.header, runs):
-                follows = max((header.recorded for header in runs.headers.values()), default=0)
+                follows = runs.last_recorded()
                 header = replace(
                     run.header,
                     generation=forgotten.get(run.header.id, -1) + 1,

@@ -49,7 +49,7 @@ def _place(run: Run | RunHeader) -> Sequence[str]:
 
 def admitted(run: Run, runs: RunTable, mask: Callable[[str], str]) -> StoredRun:
     identity = _identity(run, {header.id for header in runs.headers.values()})
-    follows = max((header.recorded for header in runs.headers.values()), default=0)
+    follows = runs.last_recorded()
     header = RunHeader(
         id=identity,
         generation=runs.forgotten().get(identity, -1) + 1,

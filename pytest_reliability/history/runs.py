@@ -38,6 +38,10 @@ class RunTable:
     def in_order(self) -> list[int]:
         return sorted(self.headers, key=lambda number: self.headers[number].position)
 
+    def last_recorded(self) -> int:
+        """0 in an empty history."""
+        return max((header.recorded for header in self.headers.values()), default=0)
+
     def insert(self, run: StoredRun) -> tuple[int, NumberedRoster]:
         values = run.header.row()
         statement = f"INSERT INTO runs VALUES (NULL{', ?' * len(values)}) RETURNING number"
