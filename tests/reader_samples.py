@@ -1,5 +1,6 @@
 """Small inputs for the readers' tests, and plain views of what was read."""
 
+import gzip
 import io
 import zipfile
 from collections import Counter
@@ -34,6 +35,11 @@ def suites(*inner, more=""):
 def properties(**values):
     inner = "".join(f'<property name="{name}" value="{value}"/>' for name, value in values.items())
     return f"<properties>{inner}</properties>"
+
+
+def gzipped(content):
+    """Without a timestamp: test IDs are made from these, and xdist's workers must agree on them."""
+    return gzip.compress(content, mtime=0)
 
 
 def zipped(files, method=zipfile.ZIP_DEFLATED):

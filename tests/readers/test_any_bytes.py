@@ -1,11 +1,19 @@
 """Whatever the input: runs, or an error of our own. Never a traceback or a warning."""
 
-import gzip
-
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from reader_samples import FAILURE, case, properties, read, suite, unzipped, workbook, zipped
+from reader_samples import (
+    FAILURE,
+    case,
+    gzipped,
+    properties,
+    read,
+    suite,
+    unzipped,
+    workbook,
+    zipped,
+)
 
 from pytest_reliability.errors import InputError
 
@@ -30,7 +38,7 @@ SAMPLES = {
     "hits.csv": HITS,
     "a.xlsx": zipped(PARTS),
     "a.zip": zipped({"é.xml": XML, "b.zip": zipped({"c.xml": XML})}),
-    "a.xml.gz": gzip.compress(XML, mtime=0),
+    "a.xml.gz": gzipped(XML),
 }
 TOKENS = [b"", b"\0", b"\xff", b'"', b"<", b"&#", b",", b"\n", b"-", b"e999", b"9" * 5000]
 TOKENS += [text.encode() for text in "\N{SUPERSCRIPT TWO}\N{ARABIC-INDIC DIGIT TWO}\u017f"]

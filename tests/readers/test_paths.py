@@ -1,12 +1,22 @@
 """Which files are read, and which of them make a phase."""
 
-import gzip
 import os
 import zipfile
 from pathlib import Path
 
 import pytest
-from reader_samples import FAILURE, case, codes, holds, read, suite, tally, workbook, zipped
+from reader_samples import (
+    FAILURE,
+    case,
+    codes,
+    gzipped,
+    holds,
+    read,
+    suite,
+    tally,
+    workbook,
+    zipped,
+)
 
 from pytest_reliability import Outcome, Result, Run, hookimpl
 from pytest_reliability.errors import InputError
@@ -113,7 +123,7 @@ def test_patterns_are_expanded_in_natural_order(write):
         ({"a.zip": zipped({"a.xml": A})[:-9]}, "a.zip", "damaged or cut short"),
         ({"a.zip": zipped({"a.xml": A[:-5]})}, "a.zip", r"a\.zip/a\.xml, line 1"),
         ({"a.zip": zipped({"a.xml": A}, zipfile.ZIP_BZIP2)}, "a.zip", "unusual method"),
-        ({"a.gz": gzip.compress(A.encode())[:-4]}, "a.gz", "damaged or cut short"),
+        ({"a.gz": gzipped(A.encode())[:-4]}, "a.gz", "damaged or cut short"),
         ({"a.xls": b"\xd0\xcf\x11\xe0"}, "a.xls", "old or password-protected"),
         ({"a.png": b"\x89PNG\0\0\1"}, "a.png", "neither JUnit XML nor"),
     ],
@@ -154,7 +164,7 @@ def test_a_quirk_of_many_files_is_one_notice(write):
 
 
 def test_the_same_bytes_have_the_same_token_however_packed(write):
-    packed = gzip.compress(A.encode())
+    packed = gzipped(A.encode())
     paths = [
         write("a.xml", A),
         write("a.xml.gz", packed),
@@ -184,15 +194,15 @@ DEEP = zipped({"a.zip": zipped({"b.zip": zipped({"c.xml": A})})})
     ("limit", "value", "name", "content"),
     [
         ("ALWAYS_UNPACKED_BYTES", limits.MB, "a.zip", zipped({"a.xml": SPACIOUS})),
-        ("ALWAYS_UNPACKED_BYTES", limits.MB, "a.xml.gz", gzip.compress(SPACIOUS)),
-        ("ALWAYS_UNPACKED_BYTES", limits.MB, "a.zip", zipped({"a.gz": gzip.compress(SPACIOUS)})),
+        ("ALWAYS_UNPACKED_BYTES", limits.MB, "a.xml.gz", gzipped(SPACIOUS)),
+        ("ALWAYS_UNPACKED_BYTES", limits.MB, "a.zip", zipped({"a.gz": gzipped(SPACIOUS)})),
         ("MAX_ARCHIVE_MEMBERS", 2, "a.zip", DEEP),
         ("MAX_ARCHIVE_DEPTH", 2, "a.zip", DEEP),
         ("MAX_FILE_BYTES", 10, "a.xml", A),
         ("MAX_TABLE_BYTES", 10, "a.csv", RESULTS),
         ("MAX_CELL_LENGTH", 10, "a.csv", RESULTS + "p3,rather_a_long_name,passed"),
     ],
-    ids=lambda value: str(value)[:24],
+    ids=lambda value: "bytes" if isinstance(value, bytes) else str(value)[:24],
 )
 def test_limits(write, monkeypatch, limit, value, name, content):
     monkeypatch.setattr(limits, limit, value)
@@ -211,7 +221,7 @@ class ListReader:
 
 
 def test_another_package_s_reader_gets_unpacked_files_and_their_runs_get_tokens(write):
-    write("d/more.list.gz", gzip.compress(b"b c"))
+    write("d/more.list.gz", gzipped(b"b c"))
     write("d/a.xml", A)
     plugin_manager().register(reader := ListReader())
     try:
