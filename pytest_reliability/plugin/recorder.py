@@ -14,21 +14,21 @@ from .faults import Faults
 
 
 @dataclass(slots=True)
-class _Test:
-    has_passed: bool = False
+class _Notes:
+    """What is known of a test that did more than pass."""
+
     is_skipped: bool = False
-    is_finished: bool = False
     worst: Outcome | None = None
     failure: Failure | None = None
     retried: Failure | None = None
     xfail_reason: str | None = None
     properties: Sequence[tuple[str, object]] = ()
 
-    def outcome(self) -> Outcome | None:
+    def outcome(self, *, has_passed: bool) -> Outcome | None:
         """None if it was cut short before it showed anything."""
         if self.worst:
             return self.worst
-        if self.is_finished and self.has_passed and not self.is_skipped:
+        if has_passed and not self.is_skipped:
             return Outcome.FLAKY if self.retried else Outcome.PASSED
         if self.retried:
             return Outcome.FAILED
@@ -38,7 +38,10 @@ class _Test:
 class Recorder:
     def __init__(self, faults: Faults) -> None:
         self._faults = faults
-        self._tests: dict[str, _Test] = defaultdict(_Test)
+        # A plain pass gets no object of its own, which the garbage collector would have to walk.
+        self._is_finished: dict[str, bool] = {}
+        self._passed: set[str] = set()
+        self._notes: dict[str, _Notes] = defaultdict(_Notes)
         self.collected: set[str] = set()
         self.collection_errors: dict[str, str] = {}
         self.has_deselected = False
@@ -58,51 +61,56 @@ class Recorder:
             if report.failed:
                 self.collection_errors[report.nodeid] = capped_failure("", _text(report)).message
             elif report.skipped:
-                self._tests[report.nodeid].is_skipped = True
+                self._notes[report.nodeid].is_skipped = True
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if report.when == "setup" and report.outcome == "passed":
             return  # A third of all reports, and they say nothing.
         with self._faults:
-            test = self._tests[report.nodeid]
-            test.properties = report.user_properties or test.properties
             # A crashed worker's report has `when` "???", and no teardown follows it.
-            test.is_finished = report.when not in ("setup", "call")
-            if report.outcome == "passed":
-                test.has_passed |= report.when == "call"
-            else:
-                _note_other_outcome(test, report)
+            self._is_finished[report.nodeid] = report.when not in ("setup", "call")
+            if report.user_properties:
+                self._notes[report.nodeid].properties = report.user_properties
+            if report.outcome != "passed":
+                self._note_other_outcome(report)
+            elif report.when == "call":
+                self._passed.add(report.nodeid)
+
+    def _note_other_outcome(self, report: pytest.TestReport) -> None:
+        notes = self._notes[report.nodeid]
+        if str(report.outcome) == "rerun":
+            notes.retried = notes.retried or notes.failure or _failure(report)
+            notes.is_skipped, notes.worst, notes.failure = False, None, None
+            self._passed.discard(report.nodeid)
+        elif hasattr(report, "wasxfail"):
+            notes.is_skipped, notes.xfail_reason = True, report.wasxfail.removeprefix("reason: ")
+        elif report.skipped:
+            notes.is_skipped = True
+        elif report.when == "call" and is_unexpected_pass(_message(report), _text(report)):
+            self._passed.add(report.nodeid)
+        elif report.failed:
+            outcome = Outcome.ERRORED if report.when in ("setup", "teardown") else Outcome.FAILED
+            if notes.worst is None or outcome > notes.worst:
+                notes.worst, notes.failure = outcome, _failure(report)
 
     def unfinished(self) -> int:
-        finished = {node_id for node_id, test in self._tests.items() if test.is_finished}
-        return len(self.collected - finished)
+        return sum(not self._is_finished.get(node_id) for node_id in self.collected)
 
-    def results(self) -> Iterator[Result]:
-        for node_id, test in self._tests.items():
-            if (outcome := test.outcome()) is None:
+    def plain_passes(self) -> list[tuple[str, str]]:
+        """The suite and name of each test that `other_results` leaves out."""
+        plain = (each for each in self._is_finished if each not in self._notes)
+        return [junit_identity(node_id) for node_id in plain if self._has_passed(node_id)]
+
+    def other_results(self) -> Iterator[Result]:
+        for node_id, notes in self._notes.items():
+            if (outcome := notes.outcome(has_passed=self._has_passed(node_id))) is None:
                 continue
-            failure = test.failure or test.retried
-            result = Result(*junit_identity(node_id), outcome, failure)
-            if test.properties or test.xfail_reason is not None:
-                named = [(str(name), str(value)) for name, value in test.properties]
-                result = describe(result, named, test.xfail_reason)
-            yield result
+            result = Result(*junit_identity(node_id), outcome, notes.failure or notes.retried)
+            named = [(str(name), str(value)) for name, value in notes.properties]
+            yield describe(result, named, notes.xfail_reason)
 
-
-def _note_other_outcome(test: _Test, report: pytest.TestReport) -> None:
-    if str(report.outcome) == "rerun":
-        test.retried = test.retried or test.failure or _failure(report)
-        test.has_passed, test.is_skipped, test.worst, test.failure = False, False, None, None
-    elif hasattr(report, "wasxfail"):
-        test.is_skipped, test.xfail_reason = True, report.wasxfail.removeprefix("reason: ")
-    elif report.skipped:
-        test.is_skipped = True
-    elif report.when == "call" and is_unexpected_pass(_message(report), _text(report)):
-        test.has_passed = True
-    elif report.failed:
-        outcome = Outcome.ERRORED if report.when in ("setup", "teardown") else Outcome.FAILED
-        if test.worst is None or outcome > test.worst:
-            test.worst, test.failure = outcome, _failure(report)
+    def _has_passed(self, node_id: str) -> bool:
+        return node_id in self._passed and self._is_finished[node_id]
 
 
 def _failure(report: pytest.TestReport) -> Failure:

@@ -80,10 +80,14 @@ class Session:
                         plugin.add_global_property(name, value)
 
     def _run(self, config: pytest.Config, missing: Sequence[str]) -> "Run":
-        from ..run import Problem, Run
+        from ..run import Problem, RunBuilder
 
-        request = self._request
-        run = Run.from_results(self._recorder.results(), phase=request.phase)
+        request, builder = self._request, RunBuilder()
+        if passes := self._recorder.plain_passes():
+            builder.add_passes(*zip(*passes, strict=True))
+        for result in self._recorder.other_results():
+            builder.add(result)
+        run = builder.build()
         problems = [
             Problem(full_name(*junit_identity(node)), f"not collected: {why}", Outcome.ERRORED)
             for node, why in self._recorder.collection_errors.items()
@@ -93,6 +97,7 @@ class Session:
         return replace(
             run.with_source(self._token),
             problems=(*problems, *(Problem("", reason) for reason in missing)),
+            phase=request.phase,
             revision=request.revision,
             environment=request.environment,
             shard=request.shard,
