@@ -4,30 +4,16 @@ from array import array
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from hashlib import blake2b
 from itertools import count
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .identity import KEY_TYPE, key_of, keys_of
 from .results import Outcome, full_name
 
 Numbers = NDArray[np.integer[Any]]
-
-KEY_TYPE = np.dtype("<i8")
-_new_hasher = blake2b(digest_size=8).copy  # Copying is quicker than constructing.
-
-
-def _digest(test: str) -> bytes:
-    hasher = _new_hasher()
-    hasher.update(test.encode("utf-8", "surrogatepass"))
-    return hasher.digest()
-
-
-def key_of(test: str) -> int:
-    """A test's identity in rosters and histories: 64 bits of the hash of its full name."""
-    return int.from_bytes(_digest(test), "little", signed=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,13 +72,13 @@ class RosterBuilder:
         self._generated: list[tuple[int, bool, int]] = []
 
     def add(self, suite: str, name: str, outcome: int = Outcome.PASSED) -> None:
-        self._keys += _digest(full_name(suite, name))
+        self._keys += key_of(full_name(suite, name)).to_bytes(8, "little", signed=True)
         self._outcomes.append(outcome)
         self._origins.append(self._origin_numbers[_origin(suite, name)])
 
     def add_passes(self, suites: Sequence[str], names: Sequence[str]) -> None:
         """`add` for each pair, but quicker."""
-        self._keys += b"".join(map(_digest, map(full_name, suites, names)))
+        self._keys += keys_of(suites, names).tobytes()
         self._outcomes += bytes([Outcome.PASSED]) * len(names)
         origins = map(_origin, suites, names) if "[" in "".join(names) else suites
         self._origins.extend(map(self._origin_numbers.__getitem__, origins))

@@ -109,7 +109,7 @@ class Campaign:
         return self.test_inputs(phase) + (totals.inputs or 0 if totals else 0)
 
     def _input_of(self, each: Occurrence) -> Hashable:
-        return each.stored.key, each.phase if self.settings.repeats == "count" else each.draw
+        return each.test, each.phase if self.settings.repeats == "count" else each.draw
 
     def _unproven_inputs(self) -> Counter[int]:
         """By phase, the inputs that only ever met an ignored failure: they tested nothing."""

@@ -30,6 +30,7 @@ def notices(case: Case, backtest: Sequence[Backtest], variants: Sequence[Variant
         *_missed_forecasts(backtest),
         *_old_tests(campaign),
         *_churn(campaign),
+        *_moved_tests(campaign),
         *_one_function(campaign),
         *_from_readers(campaign),
         *_tables(case),
@@ -98,8 +99,11 @@ def _old_tests(campaign: Campaign) -> Iterator[Notice]:
 def _churn(campaign: Campaign) -> Iterator[Notice]:
     pairs = list(pairwise(campaign.phases))
 
+    def gone(phase: StoredPhase) -> int:
+        return max(0, phase.tally.vanished - phase.tally.moved)
+
     def swapped(phase: StoredPhase) -> int:
-        return min(phase.tally.vanished, phase.tally.new_tests)
+        return min(gone(phase), phase.tally.new_tests)
 
     renamed = [phase for before, phase in pairs if _is_many(swapped(phase), before)]
     if renamed and campaign.settings.repeats == "once":
@@ -110,13 +114,23 @@ def _churn(campaign: Campaign) -> Iterator[Notice]:
             f"were only renamed they count twice: set 'since' to {renamed[-1].name}.",
         )
     for before, last in pairs[-1:]:
-        if _is_many(last.tally.vanished - swapped(last), before):
+        if _is_many(gone(last) - swapped(last), before):
             where = f", most from {last.tally.vanished_from}" if last.tally.vanished_from else ""
             yield Notice(
                 "tests-vanished",
-                f"{last.tally.vanished:,} of the {before.tally.executed:,} tests of {before.name} "
+                f"{gone(last):,} of the {before.tally.executed:,} tests of {before.name} "
                 f"did not run in {last.name}{where}. Is a shard or a file missing?",
             )
+
+
+def _moved_tests(campaign: Campaign) -> Iterator[Notice]:
+    phase = campaign.snapshot.latest_phase
+    if phase and phase.tally.moved and campaign.settings.repeats == "once":
+        yield Notice(
+            "tests-moved",
+            f"{counted(phase.tally.moved, 'test')} of {phase.name} ran before in another folder or "
+            "package. Moved or renamed in that way, a test is no fresh input.",
+        )
 
 
 def _is_many(tests: int, before: StoredPhase) -> bool:

@@ -74,8 +74,7 @@ def admitted(run: Run, runs: RunTable, mask: Callable[[str], str]) -> StoredRun:
     if any(runs.holding(token) for token in run.random_sources):
         roster = _without_draws(roster)
     failures = tuple(StoredFailure.of(result, mask) for result in run.failures)
-    sources = {token: token in run.random_sources for token in run.sources}
-    return StoredRun(header, roster, failures, sources)
+    return StoredRun(header, roster, failures, run.sources)
 
 
 def _identity(run: Run, taken: set[str]) -> str:

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
 from ..defects.signature import Signature, signature_of
+from ..identity import hash_of, key_of
 from ..results import Failure, Outcome, Result
-from ..roster import key_of
 from ..wording import clipped
 
 STORED_MESSAGE_LENGTH = 2_000
@@ -60,7 +60,7 @@ class StoredFailure:
             ],
             separators=(",", ":"),
         )
-        digest = key_of(f"{self.key}{_ADDRESS.sub('', content)}")
+        digest = hash_of(f"{self.key}{_ADDRESS.sub('', content)}")
         return digest, self.key, content, self.packed_text
 
     @property

@@ -14,6 +14,7 @@ from ..results import Outcome
 from ..roster import positions_in
 from .header import RunHeader
 from .memory import NO_PHASE, Memory
+from .moves import Moves
 from .phase_book import PhaseBook
 from .registry import NumberedRoster
 from .runs import RunTable
@@ -25,6 +26,7 @@ class Ledger:
     def __init__(self, db: sqlite3.Connection, runs: RunTable) -> None:
         self._db, self._runs = db, runs
         self._memory = Memory(db)
+        self._moves = Moves(runs.registry, self._memory)
 
     @classmethod
     def rebuild(cls, db: sqlite3.Connection, runs: RunTable) -> None:
@@ -45,6 +47,7 @@ class Ledger:
         self._memory.grow(len(registry.keys), len(registry.origin_names))
         executed = roster.where(roster.outcomes != Outcome.SKIPPED)
         book = PhaseBook(self._db, run.phase_key)
+        book.note_moved(self._moves.follow(executed, book.number))
         is_fresh = book.enter(run, roster, executed, self._memory)
         book.note_vanished(registry.origin_names)
         book.save()
@@ -59,6 +62,7 @@ class Ledger:
         memory, tests = self._memory, executed.tests
         memory.first_phase[tests[memory.first_phase[tests] == NO_PHASE]] = phase
         memory.last_phase[tests] = np.maximum(memory.last_phase[tests], phase)
+        memory.origins[tests] = executed.origins
         has_passed = executed.outcomes <= Outcome.FLAKY
         is_drawn = executed.fresh & is_fresh
         memory.note_passes(tests[has_passed], run.revision)

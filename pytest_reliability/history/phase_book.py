@@ -33,6 +33,8 @@ class Tally:
     """The other inputs, by the phase that last executed them. It answers for any `since`."""
     runs_by_job: dict[str, int] = field(default_factory=dict)
     new_tests: int = 0
+    moved: int = 0
+    """Tests that were known before, in another place."""
     vanished: int = 0
     """Tests executed in the phase before, and not in this one."""
     vanished_from: str = ""
@@ -112,6 +114,9 @@ class PhaseBook:
         skipped = np.union1d(self._skipped, skipped)
         self._skipped = skipped[positions_in(self._tests, skipped) < 0]
         self._tally.skipped = len(self._skipped)
+
+    def note_moved(self, tests: int) -> None:
+        self._tally.moved += tests
 
     def note_vanished(self, origin_names: Sequence[str]) -> None:
         query = "SELECT members FROM ledger_phases WHERE number = ?"

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..roster import KEY_TYPE, Numbers, Roster, positions_in
+from ..identity import KEY_TYPE
+from ..roster import Numbers, Roster, positions_in
 from .columns import pack, unpack
 
 

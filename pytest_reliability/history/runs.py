@@ -1,7 +1,7 @@
 """The runs themselves: the facts from which everything else is derived."""
 
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,8 +18,7 @@ class StoredRun:
     header: RunHeader
     roster: Roster
     failures: tuple[StoredFailure, ...]
-    sources: Mapping[str, bool]
-    """Each source's token, and whether it holds random-input tests."""
+    sources: Collection[str]
 
 
 class RunTable:
@@ -50,8 +49,7 @@ class RunTable:
         roster = self.registry.numbered(run.roster)
         self._db.execute("INSERT INTO rosters VALUES (?, ?)", (number, roster.packed()))
         self._db.executemany(
-            "INSERT INTO sources VALUES (?, ?, ?)",
-            [(token, number, is_random) for token, is_random in run.sources.items()],
+            "INSERT INTO sources VALUES (?, ?)", [(token, number) for token in run.sources]
         )
         self._insert_failures(number, run.failures)
         return number, roster
@@ -99,10 +97,10 @@ class RunTable:
         )
 
     @cached_property
-    def _sources_by_run(self) -> dict[int, dict[str, bool]]:
-        sources: dict[int, dict[str, bool]] = {number: {} for number in self.headers}
-        for token, run, is_random in self._db.execute("SELECT * FROM sources"):
-            sources[run][token] = bool(is_random)
+    def _sources_by_run(self) -> dict[int, list[str]]:
+        sources: dict[int, list[str]] = {number: [] for number in self.headers}
+        for token, run in self._db.execute("SELECT token, run FROM sources"):
+            sources[run].append(token)
         return sources
 
     def holding(self, token: str) -> list[RunHeader]:

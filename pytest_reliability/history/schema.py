@@ -30,7 +30,6 @@ CREATE TABLE rosters (run INTEGER PRIMARY KEY, columns BLOB NOT NULL);
 CREATE TABLE sources (
     token TEXT NOT NULL,
     run INTEGER NOT NULL,
-    is_random INTEGER NOT NULL,
     PRIMARY KEY (token, run)
 ) WITHOUT ROWID;
 CREATE TABLE tests (first INTEGER PRIMARY KEY, keys BLOB NOT NULL);

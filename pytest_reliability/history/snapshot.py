@@ -47,6 +47,8 @@ class Occurrence:
     run: RunHeader
     phase: int
     stored: StoredFailure
+    test: int
+    """The same number wherever the test has moved."""
     origin: int
     draw: int
     """Which input of a random-input test this was."""
@@ -166,6 +168,7 @@ def _occurrences(
             run,
             phase_of[run.id],
             failures[failure],
+            memory.original(test),
             origin,
             *facts,
             ever_passed=ever_passed,
