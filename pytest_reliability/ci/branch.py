@@ -8,7 +8,6 @@ from pathlib import Path
 
 from ..assessment.assess import assess
 from ..errors import HistoryError, ReliabilityError, UsageError
-from ..history.database import Database
 from ..history.snapshot import Snapshot
 from ..history.store import History
 from ..outputs import render
@@ -86,7 +85,7 @@ class DataBranch:
         self._refuse_other_files(commit)
         self._copy.write_bytes(self._git.run("cat-file", "blob", f"{commit}:{_HISTORY}"))
         with self._naming_the_copy():
-            Database.copy_of(self._copy).close()
+            History.check(self._copy)
         text = self._git.text("cat-file", "commit", commit)
         depth = re.search(r"^Depth: (\d{1,9})$", text, re.M)
         return _Tip(commit, text.split()[1], int(depth[1]) if depth else 1)

@@ -7,18 +7,18 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ..errors import InputError, UsageError
-from ..history.database import Database
 from ..history.runs import StoredRun
+from ..history.store import History
 from ..run import Problem, Run
 from ..wording import listed
 from .job import Job
 from .job_results import Labels
 from .runner import warn
-from .splicing import append, stored_runs
 
 
 def pack(runs: Sequence[StoredRun], job: Job, folder: Path) -> None:
-    append(folder / f"{job.slug}.db", runs)
+    with History.open(folder / f"{job.slug}.db") as history:
+        history.append(runs)
     (folder / f"{job.slug}.json").write_text(json.dumps(asdict(job)), encoding="utf-8")
 
 
@@ -49,7 +49,8 @@ def _refuse_shared_environments(jobs: Sequence[Job]) -> None:
 
 
 def _unpack(job: Job, folder: Path, commit: str) -> list[StoredRun]:
-    runs = stored_runs(Database.copy_of(folder / f"{job.slug}.db"))
+    with History.copy_of(folder / f"{job.slug}.db") as history:
+        runs = history.stored_runs()
     if others := sorted({run.header.revision for run in runs} - {commit}):
         cause = f"it tested {others[0][:7]}, and this job has checked out {commit[:7]}"
         raise InputError(f"job {job.name}", f"{cause}. Check out the same commit in both.")

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import InputError
-from ..history.database import Database
 from ..history.header import RunHeader
 from ..history.runs import StoredRun
 from ..history.store import History
@@ -15,7 +14,6 @@ from ..readers.walking import expand
 from ..revision import commit_of
 from ..run import Run
 from .job import Job
-from .splicing import stored_runs
 
 
 @dataclass(frozen=True)
@@ -33,10 +31,11 @@ class Labels:
         return self.commit.startswith(commit_of(revision))
 
     def stored(self, run: Run) -> list[StoredRun]:
-        job, database = self.job, Database.in_memory()
+        job = self.job
         labelled = replace(run, revision=self.commit, environment=job.environment, shard=job.shard)
-        History(database).add([labelled])
-        return stored_runs(database)
+        with History.in_memory() as history:
+            history.add([labelled])
+            return history.stored_runs()
 
 
 def read_results(patterns: Sequence[str], options: ReadOptions, labels: Labels) -> list[StoredRun]:
@@ -60,7 +59,8 @@ def _from_reports(paths: Sequence[str], options: ReadOptions, labels: Labels) ->
 
 
 def _from_history(path: Path, labels: Labels) -> list[StoredRun]:
-    runs = [run for run in stored_runs(Database.copy_of(path)) if _is_own(run.header, labels)]
+    with History.copy_of(path) as history:
+        runs = [run for run in history.stored_runs() if _is_own(run.header, labels)]
     if not runs:
         raise _stale(str(path), labels)
     return [_relabelled(run, labels) for run in runs]

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..assessment.values import Assessment
 from ..errors import ReliabilityError, UsageError
 from ..history.runs import StoredRun
+from ..history.store import History
 from ..outputs import Output, render, show, write_file, write_outputs
 from . import handover, inputs
 from .annotations import annotate_defects
@@ -17,7 +18,6 @@ from .job import Job, digest, is_own_build, pull_request
 from .job_results import Labels, read_results
 from .restoring import Restored, restore
 from .runner import set_outputs, warn, write_summary
-from .splicing import append
 from .trimming import SUMMARY_BYTES, after_first_section, trimmed
 
 # It installs inside this package, where no import statement can name it in a checkout.
@@ -48,7 +48,8 @@ class _Step:
         restored = restore(self._inputs.branch, labels.commit, self._checkout, self._folder)
         phase = self._inputs.phase
         runs = [replace(run, header=replace(run.header, phase=phase)) for run in runs]
-        append(restored.working, runs, before=restored.left_out)
+        with History.open(restored.working) as history:
+            history.append(runs, before=restored.left_out)
         if self._should_save(restored.default_branch, labels.commit):
             set_outputs({"history-to-save": restored.working})
         self._report(restored, labels.commit)

@@ -17,9 +17,9 @@ from ..wording import counted, listed
 from .branch import DataBranch
 from .checkout import Checkout
 from .job import pull_request, repository_url
+from .lineage import lineage
 from .remote import Remote
 from .runner import warn
-from .splicing import keep_only, lineage
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,8 @@ def restore(branch: str, commit: str, checkout: Checkout, folder: Path) -> Resto
     if exists:
         shutil.copyfile(whole, working)
         if not pull_request() and commit != clone.heads.commits.get(clone.heads.default):
-            left_out = keep_only(working, lineage(commit, checkout, remote))
+            with History.open(working) as history:
+                left_out = history.keep_only(lineage(commit, checkout, remote))
     return Restored(whole, working, left_out, clone.heads.default)
 
 

@@ -4,7 +4,6 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from ..history.database import Database
 from ..history.store import Added, History
 from ..outputs import show
 from ..results import Outcome
@@ -47,7 +46,7 @@ def merge(arguments: Namespace) -> int:
     if not workspace.history.exists():
         # A bad argument must not leave a new, empty history behind.
         for other in others:
-            Database.copy_of(other).close()
+            History.check(other)
     with History.open(workspace.history) as history:
         changed = history.merge(others)
     show(

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from ..ci.branch import DataBranch
 from ..ci.checkout import Checkout
+from ..ci.lineage import lineage
 from ..ci.remote import Remote
-from ..ci.splicing import keep_only, lineage
 from ..errors import UsageError
+from ..history.store import History
 from ..outputs import show
 from ..wording import counted, printable
 from .workspace import Workspace
@@ -25,9 +26,15 @@ def pull(arguments: Namespace) -> int:
         show(printable(f"There is no {branch} yet; the first push makes it."))
         return 0
     show(printable(f"Pulled {branch}: {counted(changed, 'run')} changed."))
-    if commits and (left_out := len(keep_only(history, commits))):
-        show(printable(f"Left out {counted(left_out, 'run')} of commits not in {arguments.up_to}."))
+    if commits:
+        _keep_only(history, commits, arguments.up_to)
     return 0
+
+
+def _keep_only(path: Path, commits: set[str], name: str) -> None:
+    with History.open(path) as history:
+        if left_out := history.keep_only(commits):
+            show(printable(f"Left out {counted(len(left_out), 'run')} of commits not in {name}."))
 
 
 def _lineage(name: str, history: Path, remote: Remote) -> set[str]:

@@ -1,7 +1,7 @@
 """The history: add runs, merge other histories, forget mistakes, and read the whole."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -16,8 +16,9 @@ from .database import Database
 from .header import RunHeader
 from .ledger import Ledger
 from .merging import merge_into
-from .runs import RunTable
+from .runs import RunTable, StoredRun
 from .snapshot import Snapshot, StoredPhase, read_phases, read_snapshot
+from .splicing import append_to, drop_other_commits
 
 SHORTEST_RUN_ID = 6
 
@@ -42,6 +43,16 @@ class History:
     @classmethod
     def in_memory(cls) -> Self:
         return cls(Database.in_memory())
+
+    @classmethod
+    def copy_of(cls, path: Path) -> Self:
+        """In memory. The file is never altered."""
+        return cls(Database.copy_of(path))
+
+    @classmethod
+    def check(cls, path: Path) -> None:
+        """Refuse a file that is no sound history."""
+        Database.copy_of(path).close()
 
     def __enter__(self) -> Self:
         return self
@@ -69,6 +80,15 @@ class History:
             for run, twin in zip(headers, twins, strict=True)
         ]
 
+    def append(self, runs: Sequence[StoredRun], *, before: Sequence[RunHeader] = ()) -> None:
+        """Each run follows all before it, so that a job's second attempt counts as a retry.
+
+        They are dated before the runs of later commits, given in `before`. After those, an old
+        commit's pass would look like the fix of a newer commit's failure.
+        """
+        with self._database.writing() as db:
+            append_to(db, runs, before)
+
     def merge(self, paths: Sequence[Path]) -> int:
         """Unite other histories with this one, and return how many runs came or went."""
         with self._database.writing() as db:
@@ -83,6 +103,16 @@ class History:
             runs.delete([number for number, run in runs.headers.items() if run in doomed])
             Ledger.rebuild(db, runs)
             return doomed
+
+    def keep_only(self, commits: Collection[str]) -> list[RunHeader]:
+        """Drop the runs of other commits and return them. Unlike `forget`, it does not spread."""
+        with self._database.writing() as db:
+            return drop_other_commits(db, commits)
+
+    def stored_runs(self) -> list[StoredRun]:
+        with self._database.reading() as db:
+            runs = RunTable(db)
+            return [runs.whole(number) for number in runs.in_order()]
 
     def snapshot(self) -> Snapshot:
         with self._database.reading() as db:
