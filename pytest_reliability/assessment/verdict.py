@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from ..defects.life import FIXED_BY_RULE
 from ..model.evidence import FEW_DEFECTS, Evidence
 from ..model.posterior import Threshold
 from ..notice import Notice
@@ -102,6 +103,7 @@ def _left_out(case: Case) -> Iterator[tuple[str, str]]:
         ("ignored defects", [each.id for each in case.ignored]),
         ("accepted defects", [each.id for each in case.with_status("accepted")]),
         ("defects assumed fixed", [each.id for each in case.with_status("assumed fixed")]),
+        ("fixed by a rule", [d.id for d in case.defects if d.status_reason == FIXED_BY_RULE]),
         ("regressions left out", [d.id for d in case.defects if d.regression and are_apart]),
     ):
         if names:

@@ -1,5 +1,6 @@
 """Whether a defect is open, and why."""
 
+import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +15,8 @@ Status = Literal["open", "fixed", "assumed fixed", "accepted"]
 # A defect that is still there escapes this many times its usual wait only once in twenty.
 _CLEAN_WAITS = 3
 
+FIXED_BY_RULE = "A rule says that it is fixed."
+
 
 @dataclass(frozen=True)
 class Life:
@@ -23,7 +26,7 @@ class Life:
 
 class Judge:
     def __init__(self, snapshot: Snapshot, *, assume_fixed: bool) -> None:
-        self._assume_fixed = assume_fixed
+        self._assume_fixed, self._phases = assume_fixed, snapshot.phases
         self._standing = {run.id for run in snapshot.standing_runs()}
         self._latest_phase = snapshot.latest_phase.number if snapshot.latest_phase else 0
 
@@ -33,9 +36,25 @@ class Judge:
             return life
         if defect.rule.accepted:
             return Life("accepted", defect.rule.accepted)
-        if defect.rule.fixed and not self._fails_now(defect):
-            return Life("fixed", "A rule says that it is fixed.")
-        return life
+        if not defect.rule.fixed or self._fails_now(defect):
+            return life
+        if self._rule_covers_last_failure(defect):
+            return Life("fixed", FIXED_BY_RULE)
+        if life.status != "open":
+            return life
+        last = self._phases[defect.phases[-1] - 1].name
+        return Life(
+            "open",
+            f"It failed again in {last}, and the rule that calls it fixed may be older. If it is "
+            f"fixed now, add fixed_after = {json.dumps(last, ensure_ascii=False)} to the rule.",
+        )
+
+    def _rule_covers_last_failure(self, defect: Dossier) -> bool:
+        """A rule left from an earlier fix must not close a defect that came back."""
+        first, last = defect.phases[0], defect.phases[-1]
+        if defect.rule.fixed_after:
+            return any(each.name == defect.rule.fixed_after for each in self._phases[last - 1 :])
+        return len(defect.phases) > last - first
 
     def _fails_now(self, defect: Dossier) -> bool:
         return any(each.run.id in self._standing for each in _uncleared(defect))

@@ -33,6 +33,7 @@ _KINDS = {
     "message": Kind("a regular expression", _pattern, {}),
     "merge": TEXTS,
     "fixed": FLAG,
+    "fixed_after": TEXT,
     "accepted": _REASON,
     "ignore": _REASON,
 }
@@ -45,6 +46,8 @@ class Rule:
     message: re.Pattern[str] | None = None
     merge: tuple[str, ...] = ()
     fixed: bool = False
+    fixed_after: str = ""
+    """The name of the last phase whose failures `fixed` answers for."""
     accepted: str = ""
     ignore: str = ""
 
@@ -86,6 +89,8 @@ def parse_rules(tables: object, where: str) -> tuple[Rule, ...]:
 def _parse_rule(table: object, where: str, number: int) -> Rule:
     values = converted_table(table, _KINDS, where)
     selects = any(values.get(name) for name in ("tests", "message", "merge"))
+    if values.get("fixed_after"):
+        values.setdefault("fixed", True)
     verdicts = [name for name in ("fixed", "accepted", "ignore") if values.get(name)]
     if selects and verdicts == ["ignore"]:
         values.setdefault("id", f"ignored-{number}")

@@ -24,6 +24,30 @@ def test_without_a_pass_it_takes_a_rule_or_a_setting(later):
     assert statuses(assessed(*runs, rules=[{"id": "A", "fixed": True}])) == {"A": "fixed"}
 
 
+def test_a_rule_from_an_earlier_fix_does_not_close_a_defect_that_came_back():
+    results = [FAILING, skip(0), FAILING, skip(0), FAILING, skip(0)]
+    runs = [
+        run(each, passes([1]), phase=name) for each, name in zip(results, "abcdef", strict=True)
+    ]
+
+    def judged(phases, **rule):
+        return assessed(*runs[:phases], rules=[{"id": "A", **rule}])
+
+    closed = judged(2, fixed=True)
+    assert statuses(closed) == {"A": "fixed"}
+    assert ("fixed by a rule", "1 (A)") in [(r.name, r.observed) for r in closed.verdict.rules]
+    [returned] = judged(4, fixed=True).defects
+    assert returned.status == "open"
+    assert 'fixed_after = "c"' in returned.status_reason
+    assert [statuses(judged(4, fixed_after=name))["A"] for name in "bcdz"] == [
+        "open",
+        "fixed",
+        "fixed",
+        "open",
+    ]
+    assert statuses(judged(6, fixed_after="c")) == {"A": "open"}
+
+
 def test_nothing_but_acceptance_closes_a_defect_that_fails_now():
     runs = run(FAILING), run(FAILING)
     assert statuses(assessed(*runs, assume_fixed=True)) == {"A": "open"}
