@@ -7,7 +7,9 @@ from .trace import MAX_EXCEPTIONS, MAX_FRAMES, Frame, Raised
 _RECOGNISED = re.compile(r'^[ |]*+(?:E |File "|\S[^\n:]{0,300}+(?<=\.py):\d+: (?:in |\w+$))', re.M)
 _LINK = re.compile(r"\n(The above exception was the direct cause|During handling of the above).*")
 _GROUP_MEMBER = re.compile(r"^ *+(?:\+-)?\+-++ \d+ -+$", re.M)
-_GROUP_MARGIN = re.compile(r"^ *+[|+] ?", re.M)
+_GROUP_MARGIN = re.compile(r"^ *+(?:\+-++$|[|+] ?)", re.M)
+_NATIVE_HEADING = "Traceback (most recent call last):"
+_SYNTAX_ERRORS = ("SyntaxError", "IndentationError", "TabError")
 _NATIVE_FRAME = re.compile(
     r'^ *+File "([^"\n]++)", line (\d{1,9})(?:, in (.*))?(?:\n {4,}+(?!File ")(.*))?', re.M
 )
@@ -16,14 +18,22 @@ _PYTEST_LINE = re.compile(
     r"^ *+(?:E(?: ++(?P<error>.*))?"
     r"|>(?P<indent> ++)(?P<statement>.*)"
     r"|(?:async )?def (?P<definition>\w+).*"
+    r"|(?P<hider>__tracebackhide__ = True).*"
     r"|(?P<path>(?:[A-Za-z]:)?[^\n:=]++):(?P<line>\d{1,9}):"
     r"(?: in (?P<function>\S+)(?=\n *+(?P<source>.*)|)| \w*)?)$",
+    re.M,
+)
+# A long entry's arguments and locals, or the locals that follow a short entry.
+_VARIABLES = re.compile(
+    r"^(?:(?P<entry>(?!E ).*: in \S++\n.*+\n(?: ++\^++\n)?+(?:E .*+\n)*+) {8})?\w++ ++= .*+"
+    r"(?:\n(?!_ _ | {4}def |\S[^\n:]*+:\d++: ).++)*+",
     re.M,
 )
 _EXCEPTION = re.compile(r"([A-Za-z_][\w.<>]*+)(?::\s|:?$)")
 _DEFINITION = re.compile(r"(?:async )?def (\w+)")
 _DEFINITION_BODY = 7
 """The spaces after `>` that put a statement inside a function, in the long style."""
+_OWN_HIDER = " " * 8 + "__tracebackhide__"
 
 
 def parse(text: str) -> list[Raised]:
@@ -65,7 +75,9 @@ def _chain(text: str) -> list[Raised]:
     chain = [_exception(first)]
     for link, section in zip(rest[::2], rest[1::2], strict=True):
         raised = _exception(section)
-        if not link.startswith("During"):
+        if raised.frames and not chain[0].frames:
+            chain = [raised]  # Its cause was made, but never raised.
+        elif not link.startswith("During"):
             chain[0] = chain[0].wrapped_in(raised)
         elif raised.frames and raised.frames[0].statement.startswith("raise"):
             chain.insert(0, raised)  # Perhaps a wrapper that lacks its `from`.
@@ -75,11 +87,18 @@ def _chain(text: str) -> list[Raised]:
 
 
 def _exception(section: str) -> Raised:
-    frames, report = _pytest_style(section)
+    is_native = section.lstrip().startswith(_NATIVE_HEADING)
+    frames, report = ([], "") if is_native else _pytest_style(section)
     if not report and 'File "' in section:
         frames, report = _native_style(section)
+    frames = [frame for frame in frames if not _is_hook_wrapper(frame)]
     del frames[MAX_FRAMES // 2 : -MAX_FRAMES // 2]
     return Raised(*split_exception(report), _tidied(frames)[::-1])
+
+
+def _is_hook_wrapper(frame: Frame) -> bool:
+    """Failures only pass through these, and only some styles show them."""
+    return frame.function.startswith("pytest_") and "yield" in frame.statement
 
 
 def _tidied(frames: list[Frame]) -> list[Frame]:
@@ -94,24 +113,29 @@ def _tidied(frames: list[Frame]) -> list[Frame]:
 
 def _native_style(section: str) -> tuple[list[Frame], str]:
     frames: list[Frame] = []
-    end = 0
+    end, is_call = 0, True
     for found in _NATIVE_FRAME.finditer(section):
         if frames and _UNINDENTED.search(section, end, found.start()):
             break  # The message quotes another traceback.
         frames.append(Frame(found[1], int(found[2]), _named(found[3]), (found[4] or "").strip()))
-        end = found.end()
-    report = _UNINDENTED.search(section, end)
-    return frames, section[report.start() :].strip() if report else ""
+        end, is_call = found.end(), bool(found[3])
+    start = _UNINDENTED.search(section, end)
+    report = section[start.start() :].strip() if start else ""
+    if not is_call and report.startswith(_SYNTAX_ERRORS) and len(frames) > 1:
+        frames.pop()  # The offending source, which the other styles count as the message.
+    return frames, report
 
 
 def _pytest_style(section: str) -> tuple[list[Frame], str]:
     """A short entry starts with its location. A long one ends with it, and names no function."""
     frames: list[Frame] = []
     report: list[str] = []
-    function = statement = ""
+    function, statement, is_hidden = "", "", False
     for found in _marked_lines(section):
         if found["error"]:
             report.append(found["error"])
+        elif found["hider"]:
+            is_hidden = True  # Only --full-trace shows such a frame.
         elif found["definition"]:
             function = function or found["definition"]
         elif found["statement"]:
@@ -119,19 +143,29 @@ def _pytest_style(section: str) -> tuple[list[Frame], str]:
             if len(found["indent"]) < _DEFINITION_BODY:
                 function = heading[1] if (heading := _DEFINITION.match(statement)) else ""
         elif found["path"] and (found["function"] or statement):
-            if found["function"]:
-                function, statement = _named(found["function"]), (found["source"] or "").strip()
-            frames.append(Frame(found["path"], int(found["line"]), function, statement))
-            function = statement = ""
+            frames += [] if is_hidden else [_entry(found, function, statement)]
+            function, statement, is_hidden = "", "", False
     return frames, "\n".join(_from_exception(report))
+
+
+def _entry(location: re.Match[str], function: str, statement: str) -> Frame:
+    if location["function"]:
+        function, statement = _named(location["function"]), (location["source"] or "").strip()
+    return Frame(location["path"], int(location["line"]), function, statement)
 
 
 def _marked_lines(section: str) -> list[re.Match[str]]:
     """Indented, `E` and `>` are source code, unless a tool has indented the whole report."""
+    if " = " in section:
+        section = _VARIABLES.sub(r"\g<entry>", section)  # Their values may look like anything.
     lines = list(_PYTEST_LINE.finditer(section))
     if "\nE " not in section:
         return lines
-    return [found for found in lines if found["definition"] or not found[0].startswith(" ")]
+    return [found for found in lines if _is_source(found) or not found[0].startswith(" ")]
+
+
+def _is_source(line: re.Match[str]) -> bool:
+    return bool(line["definition"]) or line[0].startswith(_OWN_HIDER)
 
 
 def _from_exception(report: list[str]) -> list[str]:

@@ -2,14 +2,15 @@
 
 import re
 
+from ..readers.limits import capped_failure
 from ..results import Failure, Outcome
 from . import javascript_trace, jvm_trace, python_trace
-from .source_paths import placed
+from .source_paths import from_the_test, placed
 from .trace import Frame, Raised
 
 # XML cannot hold an escape character, so writers and readers put others in its place.
 _COLOURS = [re.compile(rf"{escape}\[[\d;]*+m") for escape in ("\x1b", "#x1B", "\ufffd")]
-_FIXTURE_ERROR = re.compile(r'failed on (?:setup|teardown) with "')
+_PYTEST_REPORT = re.compile(r"^E   |_pytest[/\\]runner\.py", re.M)
 _LOCATION = re.compile(r"(?<![^\s(])((?:[A-Za-z]:)?[^\s:(]++):(?:line )?(\d{1,9})\b:?")
 _SOURCE_FILE = re.compile(r"\.(?:c|cc|cpp|cs|exs?|go|h|hpp|php|py|rb|rs|swift|[cm]?[jt]sx?)$")
 _FALLBACK_LENGTH = 4000
@@ -18,7 +19,7 @@ _FALLBACK_LENGTH = 4000
 def read(failure: Failure, suite: str) -> list[Raised]:
     """The exception that failed the test, then any that came with it. Never empty."""
     text, message = _plain(failure.text or failure.message), _plain(failure.message)
-    chain = jvm_trace.parse(text, suite) or placed(_parse_script(text), suite)
+    chain = jvm_trace.parse(text, suite) or placed(_parse_script(text, suite), suite)
     if chain and chain[0].error:
         return chain
     told = _told(failure.type, message)
@@ -32,12 +33,19 @@ def read(failure: Failure, suite: str) -> list[Raised]:
 
 def in_fixture(failure: Failure, outcome: Outcome) -> bool:
     """Whether pytest was setting the test up or tearing it down, which it calls an error."""
-    is_pytest_error = outcome is Outcome.ERRORED and "\nE   " in f"\n{failure.text}"
-    return is_pytest_error or bool(_FIXTURE_ERROR.match(failure.message))
+    if outcome is Outcome.ERRORED and _PYTEST_REPORT.search(failure.text):
+        return True
+    message = _plain(failure.message).strip()
+    return message.find(_unwrapped(message)) > 0
 
 
-def _parse_script(text: str) -> list[Raised]:
-    python = python_trace.parse(text)
+def _unwrapped(message: str) -> str:
+    """Tables and extensions hand on the words that pytest puts around a fixture's error."""
+    return capped_failure(message, "").message
+
+
+def _parse_script(text: str, suite: str) -> list[Raised]:
+    python = [from_the_test(raised, suite) for raised in python_trace.parse(text)]
     return python if python and python[0].frames else javascript_trace.parse(text) or python
 
 
@@ -49,8 +57,7 @@ def _plain(text: str) -> str:
 
 def _told(error: str, message: str) -> Raised:
     """What the runner says of the failure outside its text."""
-    if found := _FIXTURE_ERROR.match(message):
-        message = message[found.end() :].removesuffix('"')
+    message = _unwrapped(message)
     named, rest = python_trace.split_exception(message)
     if named.endswith(("Error", "Exception")) or (named == "Failed" and rest):
         return Raised(named, rest, [])

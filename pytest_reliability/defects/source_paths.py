@@ -46,6 +46,16 @@ def placed(chain: list[Raised], suite: str) -> list[Raised]:
     ]
 
 
+def from_the_test(raised: Raised, suite: str) -> Raised:
+    """Without the Python test's callers, such as its decorators, which only some styles show."""
+    places = [(frame.path, frame.function) for frame in raised.frames]
+    for path, function in reversed(places):
+        if function.startswith("test") and _is_test(path.replace("\\", "/"), suite):
+            # Hypothesis wraps a test in a function of the same name.
+            return raised._replace(frames=raised.frames[: places.index((path, function)) + 1])
+    return raised
+
+
 def module_of(path: str) -> str:
     """The end of a path, which is the same in a checkout and in an installed copy."""
     path = _BUNDLE_HASH.sub("", path)

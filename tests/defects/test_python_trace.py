@@ -1,12 +1,15 @@
 """Signatures of what real pytest runs write, in every traceback style."""
 
-import os
-import subprocess
 import sys
 from xml.etree import ElementTree
 
 import pytest
-from failure_samples import signature
+from drivers import execute
+from failure_samples import native_trace, signature
+
+from pytest_reliability.defects.signature import signature_of
+from pytest_reliability.readers.limits import capped_failure
+from pytest_reliability.results import Outcome, Result
 
 PRODUCT = '''
 def parse_header(header):
@@ -74,10 +77,39 @@ def withdraw(amount):
         E
         > 0
     ), "negative amount"
+
+def refuse():
+    raise ValueError("refused") from KeyError("never raised")
+
+def evaluate(formula):
+    return compile(formula, "formula.py", "eval")
+
+class Grades:
+    def __repr__(self):
+        return "    count\\nD   2\\nE   5"
+
+def best(grades):
+    E = grades.best
 '''
 
+CONFTEST = """
+import pytest
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup():
+    return (yield)
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    return (yield)
+
+@pytest.fixture
+def database():
+    raise RuntimeError("no schema")
+"""
+
 TESTS = """
-import json, unittest
+import functools, json, unittest
 import pytest
 from hypothesis import given, settings, strategies as st
 from shop.core import *
@@ -126,13 +158,44 @@ def test_wrong_message():
 def test_hypothesis(flag):
     parse_header({"flag": flag})
 
+@settings(database=None, derandomize=True, max_examples=1, phases=["generate"])
+@given(st.booleans())
+def test_property(flag):
+    assert flag == 3
+
+def timed(test):
+    @functools.wraps(test)
+    def run():
+        test()
+    return run
+
+@timed
+def test_decorated():
+    assert add(1, 1) == 2
+
+def check_total(total):
+    __tracebackhide__ = True
+    assert total == 2
+
+def test_hidden_helper():
+    check_total(0)
+
+def test_no_trace():
+    pytest.fail("wrong total", pytrace=False)
+
+def test_unraised_cause():
+    refuse()
+
+def test_syntax():
+    evaluate("1 1")
+
+def test_value_of_many_lines():
+    grades = Grades()
+    best(grades)
+
 class TestOld(unittest.TestCase):
     def test_unittest(self):
         self.assertEqual(add(1, 1), 2)
-
-@pytest.fixture
-def database():
-    raise RuntimeError("no schema")
 
 @pytest.fixture
 def leak():
@@ -162,19 +225,29 @@ TITLES = {
     "test_recursion": "RecursionError in ping",
     "test_invariant": "AssertionError in withdraw",
     "test_assertion": "AssertionError in test_assertion",
+    "test_unraised_cause": "ValueError in refuse",
+    "test_syntax": "SyntaxError in evaluate",
+    "test_value_of_many_lines": "AttributeError in best",
     "test_library": "JSONDecodeError in test_library",
     "test_unittest": "AssertionError in test_unittest",
     "test_setup": "RuntimeError in fixture database",
     "test_teardown": "AssertionError in fixture leak",
     "shop.core.add": "DocTestFailure in shop.core.add",
 }
-STYLES = ("auto", "long", "short", "native", "line", "no")
+STYLES = {
+    **{style: [f"--tb={style}"] for style in ("auto", "long", "short", "native", "line", "no")},
+    "locals": ["--showlocals"],
+    "short-locals": ["--showlocals", "--tb=short"],
+    "full": ["--full-trace"],
+}
+# Where the text itself differs, as docs/grouping.md says.
+LIMITS = {"native": {"test_hidden_helper"}, "full": {"test_recursion", "test_no_trace"}}
 
 # One interpreter runs every style, since starting it costs more than the tests do.
 RUNNER = f"""
 import pytest
-for style in {STYLES}:
-    pytest.main(["-q", "--doctest-modules", f"--tb={{style}}", f"--junitxml={{style}}.xml"])
+for style, flags in {STYLES}.items():
+    pytest.main(["-q", "--doctest-modules", *flags, f"--junitxml={{style}}.xml"])
 """
 
 
@@ -182,21 +255,29 @@ for style in {STYLES}:
 def runs(tmp_path_factory):
     """Each style's signatures, by test name."""
     root = tmp_path_factory.mktemp("checkout")
-    files = {"src/shop/__init__.py": "", "src/shop/core.py": PRODUCT, "tests/test_a.py": TESTS}
+    files = {
+        "pytest.ini": "",
+        "src/shop/__init__.py": "",
+        "src/shop/core.py": PRODUCT,
+        "tests/conftest.py": CONFTEST,
+        "tests/test_a.py": TESTS,
+    }
     for path, source in files.items():
         (root / path).parent.mkdir(parents=True, exist_ok=True)
         (root / path).write_text(source)
-    environment = os.environ | {"PYTHONPATH": "src", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
-    command = [sys.executable, "-c", RUNNER]
-    subprocess.run(command, cwd=root, env=environment, capture_output=True, check=True)
+    variables = {"PYTHONPATH": "src", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    finished = execute(sys.executable, "-c", RUNNER, cwd=root, **variables)
+    assert finished.status == 0, finished.err
     return {style: dict(signatures_in(root / f"{style}.xml")) for style in STYLES}
 
 
 def signatures_in(report):
     for case in ElementTree.parse(report).iter("testcase"):
-        for failure in (*case.iter("failure"), *case.iter("error")):
-            suite, name, message = case.get("classname"), case.get("name"), failure.get("message")
-            yield name, signature(failure.text, suite=suite, name=name, message=message)
+        suite, name = case.get("classname"), case.get("name")
+        for tag, outcome in ("failure", Outcome.FAILED), ("error", Outcome.ERRORED):
+            for told in case.iter(tag):
+                failure = capped_failure(told.get("message"), told.text)
+                yield name, signature_of(Result(suite, name, outcome, failure))
 
 
 @pytest.mark.parametrize(("name", "title"), TITLES.items())
@@ -204,19 +285,47 @@ def test_title(runs, name, title):
     assert runs["auto"][name].title == title
 
 
-@pytest.mark.parametrize("style", ["long", "short", "native"])
-def test_every_style_with_frames_gives_the_same_identity(runs, style):
-    def identities(run):
-        return {name: (s.title, s.file, s.line, s.site, s.way) for name, s in run.items()}
+@pytest.mark.parametrize("style", ["long", "short", "native", "locals", "short-locals", "full"])
+def test_every_style_with_frames_gives_the_same_signature(runs, style):
+    differing = {name for name, found in runs["auto"].items() if runs[style][name] != found}
+    assert differing <= LIMITS.get(style, set())
 
-    assert identities(runs[style]) == identities(runs["auto"])
+
+def test_the_styles_without_frames_agree_with_each_other(runs):
+    assert runs["line"] == runs["no"]
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_a_broken_fixture_links_its_tests(runs, style):
+    assert runs[style]["test_setup"].fixture == runs[style]["test_other_setup"].fixture != ""
 
 
 @pytest.mark.parametrize("style", ["line", "no"])
 def test_styles_without_frames_still_name_the_error(runs, style):
     assert runs[style]["test_crash"].title == "KeyError in test_crash"
     assert not runs[style]["test_crash"].site
-    assert runs[style]["test_setup"].fixture == runs[style]["test_other_setup"].fixture != ""
+
+
+def test_a_table_or_an_extension_may_hand_on_the_words_around_a_fixtures_error():
+    found = signature(message='failed on setup with "RuntimeError: no schema"')
+    assert found.fixture
+    assert found.message == signature(message="RuntimeError: no schema").message
+
+
+def test_a_plugin_that_calls_the_test_is_not_taken_for_the_installed_product():
+    frames = [
+        ("/env/site-packages/flaky/plugin.py", "call", "test()"),
+        ("/ci/tests/test_cart.py", "test_total", "total()"),
+        ("/env/site-packages/shop/cart.py", "total", "return prices[0]"),
+    ]
+    assert signature(native_trace("IndexError: empty", *frames)).title == "IndexError in total"
+
+
+def test_the_last_error_of_a_group_needs_no_message():
+    member = native_trace("TimeoutError", ("shop/cart.py", "total", "raise TimeoutError"))
+    lines = [f"    | {line}" for line in member.splitlines()]
+    text = "\n".join(["  | ExceptionGroup: tasks", "  +-+--- 1 ---", *lines, "    +-------"])
+    assert signature(text).title == "TimeoutError in total"
 
 
 def test_one_crash_has_one_site_however_it_is_reached(runs):
