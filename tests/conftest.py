@@ -1,15 +1,28 @@
 import os
 from pathlib import Path
+from unittest import mock
 
 import pytest
-from drivers import CommandLine, Suite
-from hypothesis import settings
+from drivers import CommandLine, Suite, clean_environment
+from hypothesis import HealthCheck, settings
 
-settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("RELIABILITY_DATA", ROOT.parent / "shared" / "data")).resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _same_environment_everywhere():
+    with mock.patch.dict(os.environ, clean_environment(), clear=True):
+        yield
 
 
 @pytest.fixture(scope="session")

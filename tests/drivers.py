@@ -4,14 +4,27 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import textwrap
 from typing import NamedTuple
 from xml.sax.saxutils import quoteattr
 
 from pytest_reliability.cli import main
 
-# What would make an inner pytest or git act differently from machine to machine.
-_OUTER_VARIABLES = ("CI", "PYTEST_", "GIT_", "TOX_", "NOX_", "HYPOTHESIS_")
+# What would make pytest, Hypothesis, git or the action differ from machine to machine.
+_OUTER_VARIABLES = (
+    *("CI", "GITHUB_", "GITLAB_", "BUILD", "CODEBUILD_", "TF_BUILD", "TEAMCITY_", "bamboo"),
+    *("HEROKU_", "TOX_", "__TOX_", "NOX_", "PYTEST_", "HYPOTHESIS_", "GIT_"),
+    *("FORCE_COLOR", "PY_COLORS", "PYTHON_COLORS", "PYTHONWARNINGS", "PYTHONOPTIMIZE"),
+)
+_FIXED_VARIABLES = {
+    "COLUMNS": "80",
+    "GIT_CEILING_DIRECTORIES": tempfile.gettempdir(),
+    "GIT_CONFIG_GLOBAL": os.devnull,
+    "GIT_CONFIG_NOSYSTEM": "1",
+    # Without .pyc files, an edit within the same second is still seen.
+    "PYTHONDONTWRITEBYTECODE": "1",
+}
 
 
 class Finished(NamedTuple):
@@ -36,9 +49,7 @@ class CommandLine:
 
 def clean_environment(**variables):
     inherited = {k: v for k, v in os.environ.items() if not k.startswith(_OUTER_VARIABLES)}
-    # Without .pyc files, an edit within the same second is still seen.
-    quiet = {"PYTHONDONTWRITEBYTECODE": "1", "GIT_CONFIG_GLOBAL": os.devnull, "COLUMNS": "80"}
-    return inherited | quiet | variables
+    return inherited | _FIXED_VARIABLES | variables
 
 
 def execute(*command, cwd=None, **variables):

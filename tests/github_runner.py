@@ -30,9 +30,7 @@ class Job:
         self._world, self._workspace, self._python = world, workspace, python
         self.temp = Path(mkdtemp(dir=world))
         self.log, self.summary, self.steps, self.failed = "", "", [], []
-        self.env = clean_environment(
-            RUNNER_TEMP=str(self.temp), RUNNER_OS="Linux", GIT_CONFIG_NOSYSTEM="1"
-        )
+        self.env = clean_environment(RUNNER_TEMP=str(self.temp), RUNNER_OS="Linux")
         self.env |= env
         self._values = {
             "github.token": TOKEN,

@@ -1,10 +1,9 @@
 import json
-import os
 import time
 from itertools import count
 
 import pytest
-from drivers import Suite, clean_environment, execute, write_junit
+from drivers import Suite, execute, write_junit
 from github_mock import MockGitHub
 from github_runner import Job
 
@@ -80,11 +79,8 @@ class Project(Suite):
 
 @pytest.fixture
 def project(tmp_path, monkeypatch):
-    clean = clean_environment(GIT_CONFIG_NOSYSTEM="1", NO_PROXY="127.0.0.1", no_proxy="127.0.0.1")
-    for name in os.environ.keys() - clean.keys() - {"PYTEST_CURRENT_TEST"}:
-        monkeypatch.delenv(name)
-    for name, value in clean.items():
-        monkeypatch.setenv(name, value)
+    for name in ("NO_PROXY", "no_proxy"):
+        monkeypatch.setenv(name, "127.0.0.1")
     project = Project(tmp_path)
     monkeypatch.chdir(project.root)
     return project

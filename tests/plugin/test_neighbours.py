@@ -79,6 +79,8 @@ THREE = """
     def test_c(): pass
 """
 XDIST = {"plugins": ["xdist"]}
+# A job that a shell starts in the background ignores the signal.
+CTRL_C = "import signal; signal.signal(2, signal.default_int_handler); signal.raise_signal(2)"
 
 
 def essence(report):
@@ -140,7 +142,7 @@ def test_a_collection_error_is_visible_and_never_clean(suite, cli):
     ("action", "options", "words"),
     [
         ("assert False", ["-x"], "1 of 3 tests did not finish"),
-        ("os.kill(os.getpid(), 2)", [], "2 of 3 tests did not finish"),
+        (CTRL_C, [], "2 of 3 tests did not finish"),
         ("pytest.exit('enough', returncode=0)", [], "2 of 3 tests did not finish"),
         ("", ["-k", "test_a"], "-k"),
         ("", ["--deselect", "test_app.py::test_c"], "--deselect"),
@@ -242,7 +244,11 @@ def test_copies_made_by_pytest_repeat_add_no_inputs(suite):
 
 
 HYPOTHESIS = """
-    from hypothesis import given, settings, strategies as st
+    from hypothesis import HealthCheck, given, settings, strategies as st
+
+    patient = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow]}
+    settings.register_profile("patient", settings(), **patient)
+    settings.load_profile("patient")
 
     @settings(max_examples=40, database=None)
     @given(st.integers())
