@@ -20,6 +20,7 @@ _TIMESTAMP = re.compile(r"[-_ ]?\b20\d\d-?\d\d-?\d\d[T_ ]?\d\d[:-]?\d\d[:-]?\d\d
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _JAVA_OBJECT_HASH = re.compile(r"(?<=[\w;])@[0-9a-f]{6,8}(?![\w.])")
 _LONGEST_PATH = 1000
+_PYTEST_HEADER = ["name", "errors", "failures", "skipped", "tests", "time", "timestamp", "hostname"]
 
 
 def is_script(name: str) -> bool:
@@ -78,8 +79,10 @@ class Naming:
 
 
 def _is_pytest(root: Suite, suite: Suite) -> bool:
+    """Older versions do not name the root, so a renamed suite is known by its attributes' order."""
+    is_named = root.name == "pytest tests" or suite.name == "pytest"
     has_token = RUN_TOKEN in dict(properties_in(suite.details))
-    return root.name == "pytest tests" or suite.name == "pytest" or has_token
+    return is_named or has_token or list(suite.attributes) == _PYTEST_HEADER
 
 
 def _titles_matter(root: Suite, suite: Suite) -> bool:

@@ -35,6 +35,12 @@ def test_the_last_attempt_decides_even_among_other_workers_cases(read_xml, attem
         assert run.failures[0].failure.message == "boom"
 
 
+def test_a_renamed_suite_from_pytest_8_is_still_pytests(read_xml):
+    header = 'errors="0" failures="0" skipped="0" tests="1" time="1" timestamp="" hostname="ci"'
+    run = read_xml(suites(suite(case(), case(), name="mine", more=header)))
+    assert holds(run, {"c::t": Outcome.FLAKY})
+
+
 def test_two_runs_merged_into_one_file_are_not_retries(read_xml):
     run = read_xml(suites(pytest_suite(case()), pytest_suite(case())))
     assert holds(run, {"c::t": Outcome.PASSED})
