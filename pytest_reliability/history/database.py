@@ -59,9 +59,9 @@ class Database:
         """A private copy, so that reading another history never migrates or otherwise alters it."""
         if not path.is_file() or not path.stat().st_size:
             raise HistoryError(f"{path}: no history there. Check the path.")
-        copy = cls(":memory:", str(path))
         with closing(cls._of_file(path)) as original, original.reading() as db:
             pending_migrations(db, str(path))
+            copy = cls(":memory:", str(path))
             db.backup(copy._db)
         return copy._checked()
 
