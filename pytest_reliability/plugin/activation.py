@@ -19,7 +19,7 @@ from .faults import Faults
 from .hypothesis_examples import ExampleCounter
 from .marks import Annotator
 from .options import PREFIX, our_options
-from .recorder import Recorder
+from .recorder import DeselectionRelay, Recorder
 from .session import Request, Session
 
 DEFAULT_REPORT = Output("html", Path("reliability-report.html"))
@@ -41,6 +41,8 @@ def activate(config: pytest.Config) -> None:
         recorder = Recorder(faults)
         register(recorder, "reliability-recorder")
         register(Session(request, recorder, faults), "reliability-session")
+    else:
+        register(DeselectionRelay(getattr(config, "workeroutput", {})), "reliability-relay")
 
 
 def _request(config: pytest.Config, options: dict[str, Any], settings: Settings) -> Request:

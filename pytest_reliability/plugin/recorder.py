@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import pytest
 
-from ..properties import describe
+from ..properties import describe, telling_reason
 from ..pytest_dialect import is_unexpected_pass, junit_identity
 from ..readers.limits import capped_failure
 from ..results import Failure, Outcome, Result
 from .faults import Faults
+
+_DESELECTED = "reliability_deselected"
 
 
 @dataclass(slots=True)
@@ -21,7 +23,7 @@ class _Notes:
     worst: Outcome | None = None
     failure: Failure | None = None
     retried: Failure | None = None
-    xfail_reason: str | None = None
+    xfail_reasons: tuple[str, ...] = ()
     properties: Sequence[tuple[str, object]] = ()
 
     def outcome(self, *, has_passed: bool) -> Outcome | None:
@@ -33,6 +35,17 @@ class _Notes:
         if self.retried:
             return Outcome.FAILED
         return Outcome.SKIPPED if self.is_skipped else None
+
+
+class DeselectionRelay:
+    """xdist's workers collect, and its controller never hears what they deselect."""
+
+    def __init__(self, worker_output: dict[str, object]) -> None:
+        self._worker_output = worker_output
+
+    def pytest_deselected(self, items: Sequence[pytest.Item]) -> None:
+        if items:
+            self._worker_output[_DESELECTED] = True
 
 
 class Recorder:
@@ -55,6 +68,10 @@ class Recorder:
 
     def pytest_deselected(self, items: Sequence[pytest.Item]) -> None:
         self.has_deselected |= bool(items)
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_testnodedown(self, node: object) -> None:
+        self.has_deselected |= _DESELECTED in getattr(node, "workeroutput", ())
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         with self._faults:
@@ -83,7 +100,8 @@ class Recorder:
             notes.is_skipped, notes.worst, notes.failure = False, None, None
             self._passed.discard(report.nodeid)
         elif hasattr(report, "wasxfail"):
-            notes.is_skipped, notes.xfail_reason = True, report.wasxfail.removeprefix("reason: ")
+            notes.is_skipped = True
+            notes.xfail_reasons += (report.wasxfail.removeprefix("reason: "),)
         elif report.skipped:
             notes.is_skipped = True
         elif report.when == "call" and is_unexpected_pass(_message(report), _text(report)):
@@ -107,7 +125,7 @@ class Recorder:
                 continue
             result = Result(*junit_identity(node_id), outcome, notes.failure or notes.retried)
             named = [(str(name), str(value)) for name, value in notes.properties]
-            yield describe(result, named, notes.xfail_reason)
+            yield describe(result, named, telling_reason(notes.xfail_reasons))
 
     def _has_passed(self, node_id: str) -> bool:
         return node_id in self._passed and self._is_finished[node_id]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..properties import describe
+from ..properties import describe, telling_reason
 from ..pytest_dialect import is_unexpected_pass
 from ..results import Failure, Outcome, Result, full_name
 from ..run import Problem
@@ -127,7 +127,7 @@ def _title(suite: str, name: str) -> str:
 
 def _xfail_reason(case: Case) -> str | None:
     skips = case.tagged("skipped")
-    return next((s.message for s in skips if s.attributes.get("type") == "pytest.xfail"), None)
+    return telling_reason([s.message for s in skips if s.attributes.get("type") == "pytest.xfail"])
 
 
 def _failure(case: Case, lines_from_zero: bool) -> Failure:

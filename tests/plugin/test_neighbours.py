@@ -180,6 +180,30 @@ def test_a_few_paths_do_not_stand_for_the_suite(suite):
     assert "selected 1 test, and a recent phase ran 4" in last_run(suite.record("test_other.py"))
 
 
+def test_what_a_conftest_deselects_is_seen_under_xdist(suite):
+    suite.write(THREE)
+    suite.record()
+    hook = """
+        def pytest_collection_modifyitems(config, items):
+            config.hook.pytest_deselected(items=items[1:])
+            del items[1:]
+    """
+    suite.write(hook, "conftest.py")
+    assert "selected 1 test, and a recent phase ran 3" in last_run(suite.record("-n1", **XDIST))
+
+
+@pytest.mark.parametrize("reasons", [("BUG-11", "not here"), ("not here", "BUG-11")])
+def test_any_subtest_s_xfail_can_name_the_defect(suite, cli, reasons):
+    suite.write(f"""
+        def test_a(subtests):
+            for reason in {reasons}:
+                with subtests.test():
+                    pytest.xfail(reason)
+    """)
+    for report in (suite.record("--junitxml=junit.xml"), cli.json("junit.xml")):
+        assert [(d["id"], d["status"]) for d in report["defects"]] == [("BUG-11", "open")]
+
+
 def test_declared_shards_are_complete_together(suite, cli):
     suite.write(THREE)
     first = suite.record(
