@@ -3,7 +3,7 @@
 import os
 import re
 import subprocess
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from hashlib import blake2b
 from pathlib import Path
@@ -43,19 +43,22 @@ def commit_of(revision: str) -> str:
 
 
 def has_moved_on(folder: Path, revision: str) -> bool:
-    """Whether another commit is checked out, with other code than `revision` had.
+    """Whether other code is checked out: another commit, or without the edits `revision` had.
 
     A change to pyproject.toml alone does not count, since defect rules need no new run.
     """
     commit = commit_of(revision)
     try:
         root, head = _checkout(folder)
-        if not commit or head.startswith(commit):
+        if not commit:
             return False
+        if head.startswith(commit):
+            tested_edits = revision.partition("+")[2].partition(".")[2]
+            return tested_edits not in ("", _digest(root, _rewritten(root, commit)))
         if not _git(root, "rev-parse", "--verify", "-q", f"{commit}^{{commit}}", check=False):
             # Unless the clone is shallow, this is another project's history.
             return _git(root, "rev-parse", "--is-shallow-repository").strip() == "true"
-        has_new_code = any(Path(each).name != "pyproject.toml" for each in _edited(root, commit))
+        has_new_code = bool(_but_settings(_edited(root, commit)))
         return has_new_code and _revision(root, commit, ()) != revision
     except _CANNOT_TELL:
         return False
@@ -70,16 +73,34 @@ def _checkout(folder: Path) -> tuple[Path, str]:
 
 
 def _revision(root: Path, commit: str, outputs: Collection[Path]) -> str:
+    """`commit+changes.edits`. Edits of the commit's files stand apart, as builds add files."""
     untracked = _code(root, _git(root, "ls-files", "-z", "--others", "--exclude-standard"))
     changes = {name for name in (*_edited(root, commit), *untracked) if root / name not in outputs}
+    if not changes:
+        return commit
+    parts = changes, changes & _rewritten(root, commit)
+    return f"{commit}+{'.'.join(_digest(root, names) for names in parts if names)}"
+
+
+def _rewritten(root: Path, commit: str) -> set[str]:
+    """The commit's own files that are changed or gone."""
+    return _but_settings(_edited(root, commit, "--diff-filter=a"))
+
+
+def _but_settings(names: Iterable[str]) -> set[str]:
+    return {name for name in names if Path(name).name != "pyproject.toml"}
+
+
+def _digest(root: Path, names: Iterable[str]) -> str:
     digest = blake2b(digest_size=8)
-    for name in sorted(changes):
+    for name in sorted(names):
         digest.update(os.fsencode(name) + blake2b(_content(root / name)).digest())
-    return f"{commit}+{digest.hexdigest()}" if changes else commit
+    return digest.hexdigest()
 
 
-def _edited(root: Path, commit: str) -> Iterator[str]:
-    return _code(root, _git(root, "diff", "--name-only", "-z", "--no-renames", commit, "--"))
+def _edited(root: Path, commit: str, *options: str) -> Iterator[str]:
+    listing = _git(root, "diff", "--name-only", "-z", "--no-renames", *options, commit, "--")
+    return _code(root, listing)
 
 
 def _git(folder: Path, *arguments: str, check: bool = True) -> str:

@@ -42,6 +42,18 @@ def test_committing_what_was_tested_is_not_moving_on(suite, commit):
     assert not any(has_moved_on(suite.root, other) for other in ("v1.2", "--help", "f" * 40))
 
 
+def test_dropping_a_tested_edit_is_moving_on_but_dropping_build_output_is_not(suite, commit):
+    suite.write("built", "output.bin")
+    with_output = current_revision(suite.root)
+    suite.write("x = 2", "app.py")
+    with_edit = current_revision(suite.root)
+    suite.git("clean", "--force")
+    assert not has_moved_on(suite.root, with_edit)
+    suite.git("stash")
+    assert has_moved_on(suite.root, with_edit)
+    assert not has_moved_on(suite.root, with_output)
+
+
 def test_what_a_test_run_leaves_behind_is_no_change(suite, commit, cli):
     for name in ("__pycache__/app.pyc", ".coverage", "env/pyvenv.cfg", "env/lib/x.py", "own.txt"):
         suite.write("litter", name)
