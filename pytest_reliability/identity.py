@@ -1,7 +1,7 @@
 """A test's key: 64 bits that stand for its full name in rosters and histories.
 
-The key is the hash of the test's *place* (its folders or package) XOR the hash of the rest. Taking
-the place out again shows whether two keys are one test in two places, though no names are stored.
+The key is the hash of what precedes the name's first `::`, XOR the hash of what follows. Taking the
+first out again shows whether two suites hold a test of one name, though no names are stored.
 """
 
 from collections.abc import Sequence
@@ -28,25 +28,21 @@ def hash_of(text: str) -> int:
 
 
 @lru_cache(4096)
-def split_place(suite: str) -> tuple[int, str]:
-    """The hash of the place, and the file or class that follows it."""
-    head = suite.partition("::")[0].rstrip(":")
-    end = max(head.rfind("/"), head.rfind("\\")) + 1 or head.rfind(".") + 1
-    return (hash_of(suite[:end]), suite[end:]) if 0 < end < len(head) else (0, suite)
+def suite_hash(suite: str) -> int:
+    """Unlike `hash_of`, or `a::b` and `b::a` would have one key."""
+    digest = blake2b(suite.encode("utf-8", "surrogatepass"), digest_size=8, person=b"suite")
+    return int.from_bytes(digest.digest(), "little", signed=True)
 
 
 def key_of(test: str) -> int:
     suite, separator, name = test.partition("::")
-    place, rest = split_place(suite) if separator else (0, suite)
-    return place ^ hash_of(rest + separator + name)
+    return suite_hash(suite) ^ hash_of(name) if separator else hash_of(test)
 
 
 def keys_of(suites: Sequence[str], names: Sequence[str]) -> NDArray[np.int64]:
     """`key_of` for many tests, but quicker."""
-    if not all(suites):
+    if not all(suite and ":" not in suite for suite in set(suites)):
         return np.fromiter(map(key_of, map(full_name, suites, names)), KEY_TYPE, len(names))
-    splits = {suite: split_place(suite) for suite in set(suites)}
-    hashes = b"".join([_digest(f"{splits[s][1]}::{n}") for s, n in zip(suites, names, strict=True)])
-    places = np.array([splits[suite][0] for suite in suites], dtype=KEY_TYPE)
-    places ^= np.frombuffer(hashes, dtype=KEY_TYPE)
-    return places
+    keys = np.fromiter(map(suite_hash, suites), KEY_TYPE, len(suites))
+    keys ^= np.frombuffer(b"".join(map(_digest, names)), dtype=KEY_TYPE)
+    return keys

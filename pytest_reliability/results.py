@@ -49,3 +49,8 @@ class Result:
 
 def full_name(suite: str, name: str) -> str:
     return f"{suite}::{name}" if suite else name
+
+
+def suite_in(test: str) -> str:
+    """The file or class that a full name begins with, if any."""
+    return test.partition("::")[0] if "::" in test else ""

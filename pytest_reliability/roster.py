@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .identity import KEY_TYPE, key_of, keys_of
-from .results import Outcome, full_name
+from .results import Outcome, full_name, suite_in
 
 Numbers = NDArray[np.integer[Any]]
 
@@ -80,7 +80,9 @@ class RosterBuilder:
         """`add` for each pair, but quicker."""
         self._keys += keys_of(suites, names).tobytes()
         self._outcomes += bytes([Outcome.PASSED]) * len(names)
-        origins = map(_origin, suites, names) if "[" in "".join(names) else suites
+        origins = (
+            map(_origin, suites, names) if "[" in "".join(names) or not all(suites) else suites
+        )
         self._origins.extend(map(self._origin_numbers.__getitem__, origins))
 
     def add_generated(
@@ -112,7 +114,9 @@ class RosterBuilder:
 
 
 def _origin(suite: str, name: str) -> str:
-    return full_name(suite, name.partition("[")[0]) if "[" in name else suite
+    if "[" in name:
+        return full_name(suite, name.partition("[")[0])
+    return suite or suite_in(name)
 
 
 def positions_in(ordered: Numbers, wanted: Numbers) -> NDArray[np.int64]:

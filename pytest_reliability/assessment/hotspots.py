@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..history.snapshot import StoredPhase
+from ..results import suite_in
 from .campaign import Campaign
 from .stopping import RECENT_PHASES
 from .values import Hotspot
@@ -38,7 +39,9 @@ def hotspots(campaign: Campaign) -> tuple[Hotspot, ...]:
     rare: Counter[str] = Counter()
     for finding in campaign.fitted:
         if finding.phases[0] >= recent[0].number and finding.hits[-1] <= RARE_HITS:
-            rare.update({_area(each.stored.result.suite) for each in finding.dossier.occurrences})
+            rare.update(
+                {_area(suite_in(each.stored.result.test)) for each in finding.dossier.occurrences}
+            )
     inputs: Counter[str] = Counter()
     for origin, count in inputs_by_origin(campaign, recent).items() if rare else ():
         inputs[_area(origin)] += count

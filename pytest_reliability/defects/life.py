@@ -1,6 +1,5 @@
 """Whether a defect is open, and why."""
 
-import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,7 +25,8 @@ class Life:
 
 class Judge:
     def __init__(self, snapshot: Snapshot, *, assume_fixed: bool) -> None:
-        self._assume_fixed, self._phases = assume_fixed, snapshot.phases
+        self._assume_fixed = assume_fixed
+        self._runs = {run.id: run.position for run in snapshot.runs}
         self._standing = {run.id for run in snapshot.standing_runs()}
         self._latest_phase = snapshot.latest_phase.number if snapshot.latest_phase else 0
 
@@ -36,25 +36,20 @@ class Judge:
             return life
         if defect.rule.accepted:
             return Life("accepted", defect.rule.accepted)
-        if not defect.rule.fixed or self._fails_now(defect):
+        if self._fails_now(defect):
             return life
-        if self._rule_covers_last_failure(defect):
+        if self._is_closed_by_rule(defect):
             return Life("fixed", FIXED_BY_RULE)
-        if life.status != "open":
-            return life
-        last = self._phases[defect.phases[-1] - 1].name
-        return Life(
-            "open",
-            f"It failed again in {last}, and the rule that calls it fixed may be older. If it is "
-            f"fixed now, add fixed_after = {json.dumps(last, ensure_ascii=False)} to the rule.",
-        )
+        if life.status == "open":
+            return Life("open", f"{life.reason} {_how_to_close(defect)}")
+        return life
 
-    def _rule_covers_last_failure(self, defect: Dossier) -> bool:
+    def _is_closed_by_rule(self, defect: Dossier) -> bool:
         """A rule left from an earlier fix must not close a defect that came back."""
-        first, last = defect.phases[0], defect.phases[-1]
-        if defect.rule.fixed_after:
-            return any(each.name == defect.rule.fixed_after for each in self._phases[last - 1 :])
-        return len(defect.phases) > last - first
+        if not defect.rule.fixed_after:
+            return defect.rule.fixed and not _came_back(defect)
+        named = self._runs.get(defect.rule.fixed_after)
+        return named is not None and all(o.run.position <= named for o in defect.occurrences)
 
     def _fails_now(self, defect: Dossier) -> bool:
         return any(each.run.id in self._standing for each in _uncleared(defect))
@@ -94,10 +89,20 @@ def _uncleared(defect: Dossier) -> Sequence[Occurrence]:
 
 def _why_waiting(occurrence: Occurrence) -> str:
     where = f" on {occurrence.run.environment}" if occurrence.run.environment else ""
-    return (
-        f"{occurrence.stored.result.test} has not passed{where} since the code could be fixed. "
-        "If that test is gone for good, a rule can say fixed = true."
-    )
+    return f"{occurrence.stored.result.test} has not passed{where} since the code could be fixed."
+
+
+def _came_back(defect: Dossier) -> bool:
+    has_gap = len(defect.phases) <= defect.phases[-1] - defect.phases[0]
+    return has_gap or was_reopened(defect)
+
+
+def _how_to_close(defect: Dossier) -> str:
+    dated = f'fixed_after = "{defect.occurrences[-1].run.id}"'
+    if defect.rule.fixed:
+        return f"Its rule does not cover the last failure. If that is fixed too, write {dated}."
+    line = dated if _came_back(defect) else "fixed = true"
+    return f"If it is fixed and its test is gone for good, a rule can say {line}."
 
 
 def _after_random_passes(failures: Sequence[Occurrence], inputs_per_hit: float) -> Life:

@@ -15,8 +15,10 @@ from ..roster import positions_in
 from .header import RunHeader
 from .memory import NO_PHASE, Memory
 from .moves import Moves
+from .namesakes import Namesakes
 from .phase_book import PhaseBook
 from .registry import NumberedRoster
+from .revision_order import RevisionOrder
 from .runs import RunTable
 
 
@@ -25,12 +27,13 @@ class Ledger:
 
     def __init__(self, db: sqlite3.Connection, runs: RunTable) -> None:
         self._db, self._runs = db, runs
-        self._memory = Memory(db)
-        self._moves = Moves(runs.registry, self._memory)
+        self._memory, self._moves = Memory(db), Moves(db)
+        self._namesakes = Namesakes(runs.registry, self._memory)
+        self._order = RevisionOrder(runs.headers.values())
 
     @classmethod
     def rebuild(cls, db: sqlite3.Connection, runs: RunTable) -> None:
-        for table in ("ledger_tests", "ledger_phases", "ledger_failures"):
+        for table in ("ledger_tests", "ledger_moves", "ledger_phases", "ledger_failures"):
             db.execute(f"DELETE FROM {table}")
         ledger = cls(db, runs)
         with progress("Recounting", len(runs.headers), "runs") as advance:
@@ -41,20 +44,33 @@ class Ledger:
 
     def save(self) -> None:
         self._memory.save(self._db)
+        self._moves.save(self._db)
 
     def enter(self, number: int, roster: NumberedRoster) -> None:
         run, registry = self._runs.headers[number], self._runs.registry
         self._memory.grow(len(registry.keys), len(registry.origin_names))
         executed = roster.where(roster.outcomes != Outcome.SKIPPED)
         book = PhaseBook(self._db, run.phase_key)
-        book.note_moved(self._moves.follow(executed, book.number))
         is_fresh = book.enter(run, roster, executed, self._memory)
         book.note_vanished(registry.origin_names)
         book.save()
+        self._order.note(run)
         self._revive_failures(run)
         self._settle_failures(number, executed)
+        self._guess_moves(run, book.number, executed)
         self._remember(run, book.number, executed, is_fresh)
+        self._moves.take_back(executed, self._memory)
         self._enter_failures(number, book.number, executed)
+
+    def _guess_moves(self, run: RunHeader, phase: int, executed: NumberedRoster) -> None:
+        memory = self._memory
+        memory.origins[executed.tests] = executed.origins
+        is_new = memory.last_phase[executed.tests] == NO_PHASE
+        if is_new.any() and memory.last_phase.any():
+            new, is_shard = executed.where(is_new), bool(run.shard)
+            self._moves.guess(
+                new, executed, memory, self._namesakes, phase=phase, is_shard=is_shard
+            )
 
     def _remember(
         self, run: RunHeader, phase: int, executed: NumberedRoster, is_fresh: NDArray[np.bool_]
@@ -62,7 +78,6 @@ class Ledger:
         memory, tests = self._memory, executed.tests
         memory.first_phase[tests[memory.first_phase[tests] == NO_PHASE]] = phase
         memory.last_phase[tests] = np.maximum(memory.last_phase[tests], phase)
-        memory.origins[tests] = executed.origins
         has_passed = executed.outcomes <= Outcome.FLAKY
         is_drawn = executed.fresh & is_fresh
         memory.note_passes(tests[has_passed], run.revision)
@@ -98,11 +113,16 @@ class Ledger:
         )
 
     def _revive_failures(self, run: RunHeader) -> None:
-        """Back on a revision that failed, as after `git stash pop`, a pass elsewhere is no fix."""
+        """A pass is no fix back on the revision that failed, as after `git stash pop`.
+
+        And a pass on older code, as in a bisection, holds only until other code runs.
+        """
         self._db.execute(
             "UPDATE ledger_failures SET cleared_by = NULL WHERE cleared_by IS NOT NULL"
-            " AND run IN (SELECT number FROM runs WHERE revision = ? AND revision != '')",
-            (run.revision,),
+            " AND (run IN (SELECT number FROM runs WHERE revision = :now AND revision != '')"
+            " OR cleared_on_older_code"
+            " AND cleared_by IN (SELECT number FROM runs WHERE revision != :now))",
+            {"now": run.revision},
         )
 
     def _settle_failures(self, number: int, executed: NumberedRoster) -> None:
@@ -133,6 +153,7 @@ class Ledger:
                     failed_in,
                     failure,
                     cleared_by=number,
+                    cleared_on_older_code=self._order.is_older(run, than=earlier),
                     clean_draws_before=int(memory.origin_clean_draws[origin]),
                     clean_inputs_before=memory.clean_inputs,
                 )

@@ -13,7 +13,7 @@ NO_PHASE = 0
 """Phases are numbered from 1."""
 
 _NO_REVISION, _SEVERAL_REVISIONS = 0, 1
-_BY_TEST, _BY_ORIGIN = 7, 2
+_BY_TEST, _BY_ORIGIN = 6, 2
 
 
 class Memory:
@@ -29,7 +29,7 @@ class Memory:
     def _name_columns(self, columns: list[NDArray[np.int32]]) -> None:
         self._columns = columns
         self.first_phase, self.last_phase, self._passed_on, self.passes, self.draws = columns[:5]
-        self.origins, self._moved_from, self.origin_draws, self.origin_clean_draws = columns[5:]
+        self.origins, self.origin_draws, self.origin_clean_draws = columns[5:]
 
     def grow(self, tests: int, origins: int) -> None:
         sizes = [tests] * _BY_TEST + [origins] * _BY_ORIGIN
@@ -37,16 +37,6 @@ class Memory:
         for new, old in zip(grown, self._columns, strict=True):
             new[: len(old)] = old
         self._name_columns(grown)
-
-    def inherit(self, tests: Numbers, formers: Numbers) -> None:
-        for column in (self.first_phase, self.last_phase, self._passed_on, self.passes):
-            column[tests] = column[formers]
-        earlier = self._moved_from[formers]
-        self._moved_from[tests] = np.where(earlier, earlier, formers + 1)
-
-    def original(self, test: int) -> int:
-        """The number that the test had before it ever moved."""
-        return int(self._moved_from[test]) - 1 if self._moved_from[test] else test
 
     def note_passes(self, tests: Numbers, revision: str) -> None:
         self.passes[tests] += 1

@@ -1,65 +1,98 @@
-"""Knowing a test again in another folder or package, so that a move adds no inputs."""
+"""Tests that moved to another folder or package, and so are no fresh inputs.
 
-from collections import defaultdict
-from collections.abc import Iterable
+A move is a guess. It is kept apart from the counts and applied when they are read, so that it can
+be taken back once both tests turn out to exist.
+"""
+
+import sqlite3
+from collections import Counter
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..identity import split_place
 from ..roster import Numbers, positions_in
+from .columns import pack, unpack
 from .memory import NO_PHASE, Memory
-from .registry import NumberedRoster, Registry
+from .namesakes import Namesakes
+from .phase_book import Tally, sums
+from .registry import NumberedRoster
+
+_COLUMNS = ("test", "former", "phase", "former_phase", "origin", "inputs")
 
 
 class Moves:
-    """A test has moved if only its place is new, and the run lacks the test in the old place."""
+    def __init__(self, db: sqlite3.Connection) -> None:
+        row = db.execute("SELECT columns FROM ledger_moves").fetchone()
+        self._rows = _table(*(unpack(row[0]) if row else [np.zeros(0, np.int64)] * len(_COLUMNS)))
 
-    def __init__(self, registry: Registry, memory: Memory) -> None:
-        self._registry, self._memory = registry, memory
-        self._places: list[int] = []
-        self._namesakes: dict[str, list[int]] = defaultdict(list)
+    def save(self, db: sqlite3.Connection) -> None:
+        db.execute("DELETE FROM ledger_moves")
+        db.execute("INSERT INTO ledger_moves VALUES (?)", [pack(self._rows[c] for c in _COLUMNS)])
 
-    def follow(self, executed: NumberedRoster, phase: int) -> int:
-        """Hand each moved test its former record, and return how many there are."""
-        memory = self._memory
-        is_new = (memory.last_phase[executed.tests] == NO_PHASE) & ~executed.fresh
-        if not (is_new.any() and memory.last_phase.any()):
-            return 0
-        tests, formers = self._pairs(executed.where(is_new), executed)
-        # What ran earlier in this phase may be another shard's, unless the whole run has moved.
-        if 2 * len(tests) <= len(executed.tests):
+    def guess(
+        self,
+        new: NumberedRoster,
+        executed: NumberedRoster,
+        memory: Memory,
+        namesakes: Namesakes,
+        *,
+        phase: int,
+        is_shard: bool,
+    ) -> None:
+        """A new test has moved if it has a namesake elsewhere, which this run lacks."""
+        if not (related := namesakes.related_origins(new.origins)):
+            return
+        is_free = np.isin(memory.origins, related) & (memory.last_phase != NO_PHASE)
+        is_free[executed.tests] = is_free[self._rows["former"]] = False
+        tests, formers = namesakes.pairs(new.tests, np.flatnonzero(is_free))
+        # What ran earlier in this phase is another part of the suite, unless the whole has moved.
+        if is_shard or 2 * len(tests) <= len(executed.tests):
             is_from_before = memory.last_phase[formers] != phase
             tests, formers = tests[is_from_before], formers[is_from_before]
-        memory.inherit(tests, formers)
-        return len(tests)
+        at, phases = positions_in(new.tests, tests), np.full(len(tests), phase)
+        inputs = np.where(new.fresh[at], 0, new.examples[at])
+        found = _table(tests, formers, phases, memory.last_phase[formers], new.origins[at], inputs)
+        self._rows = np.concatenate([self._rows, found])
 
-    def _pairs(self, new: NumberedRoster, executed: NumberedRoster) -> tuple[Numbers, Numbers]:
-        absent = self._absent_tests(self._other_places(np.unique(new.origins).tolist()), executed)
-        if not len(absent):
-            return absent, absent
-        keys = self._placeless_keys(absent, self._memory.origins[absent])
-        # Of several namesakes, the one run last. Keys settle a tie alike in every history.
-        order = np.lexsort((self._registry.keys[absent], -self._memory.last_phase[absent], keys))
-        positions = positions_in(keys[order], self._placeless_keys(new.tests, new.origins))
-        return new.tests[positions >= 0], absent[order[positions[positions >= 0]]]
+    def take_back(self, executed: NumberedRoster, memory: Memory) -> None:
+        """Two tests that run together, or in the same later phase, are two tests."""
+        tests, formers = self._rows["test"], self._rows["former"]
+        are_together = positions_in(executed.tests, tests) >= 0
+        are_together &= positions_in(executed.tests, formers) >= 0
+        last = memory.last_phase[formers]
+        are_together |= (last == memory.last_phase[tests]) & (last != self._rows["former_phase"])
+        self._rows = self._rows[~are_together]
 
-    def _other_places(self, origins: Iterable[int]) -> list[int]:
-        """The origins of the files, classes and functions that are known in several places."""
-        names = self._registry.origin_names
-        for origin in range(len(self._places), len(names)):
-            place, rest = split_place(names[origin])
-            self._places.append(place)
-            self._namesakes[rest].append(origin)
-        groups = (self._namesakes[rest] for rest in {split_place(names[o])[1] for o in origins})
-        return [origin for group in groups if len(group) > 1 for origin in group]
+    def applied(self, phase: int, tally: Tally, packed_origins: bytes) -> tuple[Tally, bytes]:
+        """A phase's counts, as they would be had its moved tests kept their names."""
+        if phase not in self._phases:
+            return tally, packed_origins
+        rows = self._rows[self._rows["phase"] == phase]
+        by_phase = Counter(tally.by_previous_phase)
+        by_phase.update(sums(rows["former_phase"], rows["inputs"]))
+        by_phase[NO_PHASE] -= int(rows["inputs"].sum())
+        origins, fresh_inputs, all_inputs = unpack(packed_origins)
+        np.subtract.at(fresh_inputs, positions_in(origins, rows["origin"]), rows["inputs"])
+        new_tests = tally.new_tests - len(rows)
+        tally = replace(tally, by_previous_phase=+by_phase, new_tests=new_tests, moved=len(rows))
+        return tally, pack([origins, fresh_inputs, all_inputs])
 
-    def _absent_tests(self, origins: list[int], executed: NumberedRoster) -> Numbers:
-        if not origins:
-            return np.zeros(0, dtype=np.int64)
-        is_absent = np.isin(self._memory.origins, origins) & (self._memory.last_phase != NO_PHASE)
-        is_absent[executed.tests] = False
-        return np.flatnonzero(is_absent)
+    def original(self, test: int) -> int:
+        """The number that a test of fixed input had before it ever moved."""
+        while test in self._formers:
+            test = self._formers[test]
+        return test
 
-    def _placeless_keys(self, tests: Numbers, origins: Numbers) -> NDArray[np.int64]:
-        return self._registry.keys[tests] ^ np.array(self._places, dtype=np.int64)[origins]
+    @cached_property
+    def _phases(self) -> set[int]:
+        return set(np.unique(self._rows["phase"]).tolist())
+
+    @cached_property
+    def _formers(self) -> dict[int, int]:
+        rows = self._rows[self._rows["inputs"] > 0]
+        return dict(zip(rows["test"].tolist(), rows["former"].tolist(), strict=True))
+
+
+def _table(*columns: Numbers) -> np.ndarray:
+    return np.rec.fromarrays(columns, dtype=[(name, np.int64) for name in _COLUMNS])

@@ -34,7 +34,7 @@ class Tally:
     runs_by_job: dict[str, int] = field(default_factory=dict)
     new_tests: int = 0
     moved: int = 0
-    """Tests that were known before, in another place."""
+    """Tests known before in another place. It is stored as 0: see `Moves.applied`."""
     vanished: int = 0
     """Tests executed in the phase before, and not in this one."""
     vanished_from: str = ""
@@ -70,7 +70,7 @@ class PhaseBook:
         is_fresh: Mask = np.where(executed.fresh, is_drawn, is_first)
         self._tally.new_tests += int(is_first.sum())
         self._tally.drawn += int(executed.examples[executed.fresh & is_fresh].sum())
-        self._fresh_by_origin.update(_sums(executed.origins[is_fresh], executed.examples[is_fresh]))
+        self._fresh_by_origin.update(sums(executed.origins[is_fresh], executed.examples[is_fresh]))
         self._admit(executed.where(is_new_here), turn, memory)
         self._note_skips(roster.tests[roster.outcomes == Outcome.SKIPPED])
         return is_fresh
@@ -98,9 +98,9 @@ class PhaseBook:
         tally.executed += len(new.tests)
         tally.inputs_in_phase += int(new.examples.sum())
         fixed = new.where(~new.fresh)
-        for phase, inputs in _sums(memory.last_phase[fixed.tests], fixed.examples).items():
+        for phase, inputs in sums(memory.last_phase[fixed.tests], fixed.examples).items():
             tally.by_previous_phase[phase] = tally.by_previous_phase.get(phase, 0) + inputs
-        self._all_by_origin.update(_sums(new.origins, new.examples))
+        self._all_by_origin.update(sums(new.origins, new.examples))
         turns = np.full(len(new.tests), turn, dtype=np.int32)
         if len(self._tests):
             at = np.searchsorted(self._tests, new.tests)
@@ -115,15 +115,12 @@ class PhaseBook:
         self._skipped = skipped[positions_in(self._tests, skipped) < 0]
         self._tally.skipped = len(self._skipped)
 
-    def note_moved(self, tests: int) -> None:
-        self._tally.moved += tests
-
     def note_vanished(self, origin_names: Sequence[str]) -> None:
         query = "SELECT members FROM ledger_phases WHERE number = ?"
         for (members,) in self._db.execute(query, (self.number - 1,)):
             tests, _, origins, _ = unpack(members)
             gone = origins[positions_in(self._tests, tests) < 0]
-            ranked = [(-n, origin_names[each]) for each, n in _sums(gone, None).items()]
+            ranked = [(-n, origin_names[each]) for each, n in sums(gone, None).items()]
             self._tally.vanished = len(gone)
             self._tally.vanished_from = min(ranked, default=(0, ""))[1]
 
@@ -155,7 +152,7 @@ def _blank_row(db: sqlite3.Connection) -> tuple[int, str, bytes, bytes]:
     return last + 1, "{}", pack([[]] * 3), pack([[]] * 4)
 
 
-def _sums(labels: Numbers, amounts: Numbers | None) -> dict[int, int]:
+def sums(labels: Numbers, amounts: Numbers | None) -> dict[int, int]:
     totals = np.bincount(labels, amounts).astype(np.int64)
     present = np.flatnonzero(totals)
     return dict(zip(present.tolist(), totals[present].tolist(), strict=True))

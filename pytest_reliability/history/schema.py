@@ -49,6 +49,7 @@ CREATE TABLE run_failures (
 CREATE TABLE forgotten (id TEXT PRIMARY KEY, generation INTEGER NOT NULL) WITHOUT ROWID;
 
 CREATE TABLE ledger_tests (clean_inputs INTEGER NOT NULL, columns BLOB NOT NULL);
+CREATE TABLE ledger_moves (columns BLOB NOT NULL);
 CREATE TABLE ledger_phases (
     number INTEGER PRIMARY KEY,
     key TEXT NOT NULL UNIQUE,
@@ -67,6 +68,7 @@ CREATE TABLE ledger_failures (
     passed_before INTEGER NOT NULL,
     passed_on_retry INTEGER NOT NULL DEFAULT 0,
     cleared_by INTEGER,
+    cleared_on_older_code INTEGER,
     clean_draws_before INTEGER,
     clean_inputs_before INTEGER,
     PRIMARY KEY (run, failure)

@@ -9,6 +9,7 @@ from .columns import Column, unpack
 from .failures import StoredFailure
 from .header import RunHeader
 from .memory import Memory
+from .moves import Moves
 from .phase_book import Tally
 from .registry import origin_names
 from .runs import RunTable
@@ -103,15 +104,14 @@ def read_phases(db: sqlite3.Connection, headers: Mapping[int, RunHeader]) -> lis
     runs: dict[str, list[RunHeader]] = defaultdict(list)
     for run in sorted(headers.values(), key=lambda each: each.position):
         runs[run.phase_key].append(run)
-    names = _Names({run.phase for run in headers.values()})
+    names, moves = _Names({run.phase for run in headers.values()}), Moves(db)
     rows = db.execute("SELECT number, key, tally, origins FROM ledger_phases ORDER BY number")
     return [
         StoredPhase(
             number,
             names.of(runs[key][0], number),
             tuple(runs[key]),
-            Tally.from_json(tally),
-            origins,
+            *moves.applied(number, Tally.from_json(tally), origins),
         )
         for number, key, tally, origins in rows
     ]
@@ -148,7 +148,7 @@ def _occurrences(
     failures = {number: StoredFailure.from_row(*row) for number, *row in stored}
     if not failures:
         return
-    memory = Memory(db)
+    memory, moves = Memory(db), Moves(db)
     rows = db.execute(
         "SELECT run, failure, test, cleared_by, clean_inputs_before, clean_draws_before, origin,"
         " draw, origin_draws, is_old_test, passed_before, passed_on_retry"
@@ -168,7 +168,7 @@ def _occurrences(
             run,
             phase_of[run.id],
             failures[failure],
-            memory.original(test),
+            moves.original(test),
             origin,
             *facts,
             ever_passed=ever_passed,

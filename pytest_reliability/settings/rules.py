@@ -47,7 +47,7 @@ class Rule:
     merge: tuple[str, ...] = ()
     fixed: bool = False
     fixed_after: str = ""
-    """The name of the last phase whose failures `fixed` answers for."""
+    """The ID of the last run whose failures `fixed` answers for."""
     accepted: str = ""
     ignore: str = ""
 
@@ -83,7 +83,16 @@ def parse_rules(tables: object, where: str) -> tuple[Rule, ...]:
         for number, table in enumerate(tables, 1)
     )
     merge_targets(rules, where)
+    _check_verdicts_agree(rules, where)
     return rules
+
+
+def _check_verdicts_agree(rules: tuple[Rule, ...], where: str) -> None:
+    verdicts: dict[str, object] = {}
+    for rule in rules:
+        verdict = rule.fixed and (rule.fixed_after or True), bool(rule.accepted), bool(rule.ignore)
+        if any(verdict) and verdicts.setdefault(rule.id, verdict) != verdict:
+            raise UsageError(f"{where}: two rules say what became of {rule.id}. Keep one.")
 
 
 def _parse_rule(table: object, where: str, number: int) -> Rule:

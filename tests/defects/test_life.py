@@ -1,7 +1,7 @@
 import pytest
 from scenarios import assessed, failure, passes, run, skip, statuses
 
-from pytest_reliability import Outcome
+from pytest_reliability import Outcome, ReliabilityError
 
 FAILING = failure(0, "A")
 
@@ -24,28 +24,50 @@ def test_without_a_pass_it_takes_a_rule_or_a_setting(later):
     assert statuses(assessed(*runs, rules=[{"id": "A", "fixed": True}])) == {"A": "fixed"}
 
 
-def test_a_rule_from_an_earlier_fix_does_not_close_a_defect_that_came_back():
-    results = [FAILING, skip(0), FAILING, skip(0), FAILING, skip(0)]
+@pytest.mark.parametrize(
+    ("between", "phases"), [(skip(0), "abcdef"), (passes(1), "aaabbc")], ids=["skipped", "passed"]
+)
+def test_a_rule_from_an_earlier_fix_does_not_close_a_defect_that_came_back(between, phases):
+    results = [FAILING, between, FAILING, skip(0), FAILING, skip(0)]
     runs = [
-        run(each, passes([1]), phase=name) for each, name in zip(results, "abcdef", strict=True)
+        on(f"r{n}", each, passes([1]), phase=phases[n]).with_source(str(n))
+        for n, each in enumerate(results)
     ]
 
-    def judged(phases, **rule):
-        return assessed(*runs[:phases], rules=[{"id": "A", **rule}])
+    def judged(length, **rule):
+        return assessed(*runs[:length], rules=[{"id": "A", **rule}])
 
-    closed = judged(2, fixed=True)
+    ids = [each.id for phase in judged(6).phases for each in phase.runs]
+    for rule in ({}, {"fixed": True}, {"fixed_after": ids[1]}, {"fixed_after": "a typo"}):
+        [defect] = judged(4, **rule).defects
+        assert (defect.status, f'fixed_after = "{ids[2]}"' in defect.status_reason) == (
+            "open",
+            True,
+        )
+    closed = judged(4, fixed_after=ids[2])
     assert statuses(closed) == {"A": "fixed"}
     assert ("fixed by a rule", "1 (A)") in [(r.name, r.observed) for r in closed.verdict.rules]
-    [returned] = judged(4, fixed=True).defects
-    assert returned.status == "open"
-    assert 'fixed_after = "c"' in returned.status_reason
-    assert [statuses(judged(4, fixed_after=name))["A"] for name in "bcdz"] == [
-        "open",
-        "fixed",
-        "fixed",
-        "open",
-    ]
-    assert statuses(judged(6, fixed_after="c")) == {"A": "open"}
+    assert statuses(judged(6, fixed_after=ids[2])) == {"A": "open"}
+
+
+@pytest.mark.parametrize("other", [{"fixed_after": "abc"}, {"accepted": "rare"}])
+def test_two_rules_may_not_differ_on_one_defect(other):
+    with pytest.raises(ReliabilityError, match="two rules say what became of A"):
+        assessed(rules=[{"id": "A", "fixed": True}, {"id": "A", **other}])
+
+
+@pytest.mark.parametrize(
+    "revisions",
+    [["r1", "r2", "r1", "r3"], ["aaaaaaa+1", "bbbbbbb", "aaaaaaa", "ccccccc"]],
+    ids=["the same revision", "the same commit"],
+)
+def test_a_pass_on_older_code_holds_only_while_that_code_runs(revisions):
+    good, bad, older, later = revisions
+    runs = on(good, passes(2)), on(bad, FAILING, passes(2)), on(older, passes(2))
+    assert statuses(assessed(*runs, on(older, passes([1])))) == {"A": "fixed"}
+    assert statuses(assessed(*runs, on(later, skip(0), passes([1])))) == {"A": "open"}
+    fix = on(later, passes(2))
+    assert statuses(assessed(*runs, fix, on("r9", passes([1])))) == {"A": "fixed"}
 
 
 def test_nothing_but_acceptance_closes_a_defect_that_fails_now():

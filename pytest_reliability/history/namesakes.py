@@ -1,0 +1,63 @@
+"""Finding tests that have the same name, and the same file or class, in another place."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..identity import hash_of, suite_hash
+from ..roster import Numbers
+from .memory import Memory
+from .registry import Registry
+
+_FILE_NAME = re.compile(r".+\.(?:[cm]?[jt]sx?|py|rb|php|go|rs|dart|exs|lua|bats|sh|feature|robot)")
+
+
+def without_place(origin: str) -> str:
+    """Without the folders or packages that lead to its file or class."""
+    suite, separator, function = origin.partition("::")
+    *folders, last = re.split(r"[/\\]", suite)
+    if not folders and not _FILE_NAME.fullmatch(last):
+        last = last.rpartition(".")[2]
+    return last + separator + function if last else origin
+
+
+class Namesakes:
+    def __init__(self, registry: Registry, memory: Memory) -> None:
+        self._registry, self._memory = registry, memory
+        self._groups: list[list[int]] = []
+        """For each origin, all those that differ from it in place alone."""
+        self._groups_by_name: dict[str, list[int]] = defaultdict(list)
+
+    def related_origins(self, origins: Numbers) -> list[int]:
+        """Those of the origins that are known in several places, in all of their places."""
+        for name in self._registry.origin_names[len(self._groups) :]:
+            group = self._groups_by_name[without_place(name)]
+            group.append(len(self._groups))
+            self._groups.append(group)
+        firsts = {self._groups[origin][0] for origin in np.unique(origins).tolist()}
+        groups = (self._groups[first] for first in firsts)
+        return [origin for group in groups if len(group) > 1 for origin in group]
+
+    def pairs(self, tests: Numbers, candidates: Numbers) -> tuple[Numbers, Numbers]:
+        """Tests with a namesake among the candidates, and those. No candidate serves twice."""
+        (tests, keys), (candidates, others) = self._lined_up(tests), self._lined_up(candidates)
+        turns = np.arange(len(keys)) - np.searchsorted(keys, keys)
+        positions = np.searchsorted(others, keys) + turns
+        has_one = positions < np.searchsorted(others, keys, side="right")
+        return tests[has_one], candidates[positions[has_one]]
+
+    def _lined_up(self, tests: Numbers) -> tuple[Numbers, NDArray[np.int64]]:
+        """The tests in the order of their keys without place, and those keys.
+
+        Among namesakes, the last run comes first. Then the ends of their places decide, so that
+        `pg` and `lite` keep their order when the folder above them moves.
+        """
+        used, origins = np.unique(self._memory.origins[tests], return_inverse=True)
+        names = [self._registry.origin_names[origin] for origin in used]
+        swaps = [suite_hash(n.partition("::")[0]) ^ hash_of(without_place(n)) for n in names]
+        keys = self._registry.keys[tests] ^ np.array(swaps, dtype=np.int64)[origins]
+        ranks = np.argsort(sorted(range(len(names)), key=lambda at: names[at][::-1]))
+        order = np.lexsort((ranks[origins], -self._memory.last_phase[tests], keys))
+        return tests[order], keys[order]
