@@ -30,6 +30,7 @@ _VARIABLES = re.compile(
     re.M,
 )
 _EXCEPTION = re.compile(r"([A-Za-z_][\w.<>]*+)(?::\s|:?$)")
+_UNRAISED_CLASS = re.compile(r"(?<=^DID NOT RAISE )<class '(?:[^']*\.)?(\w++)'>")
 _DEFINITION = re.compile(r"(?:async )?def (\w+)")
 _DEFINITION_BODY = 7
 """The spaces after `>` that put a statement inside a function, in the long style."""
@@ -58,7 +59,8 @@ def parse(text: str) -> list[Raised]:
 def split_exception(line: str) -> tuple[str, str]:
     """The type and the message in "KeyError: 'a'". A bare `assert` has only a message."""
     if found := _EXCEPTION.match(line):
-        return found[1], line[found.end() :]
+        # Later versions of pytest give only the name of the class.
+        return found[1], _UNRAISED_CLASS.sub(r"\1", line[found.end() :])
     return ("AssertionError" if line.startswith("assert ") else ""), line
 
 

@@ -36,7 +36,7 @@ def in_fixture(failure: Failure, outcome: Outcome) -> bool:
     if outcome is Outcome.ERRORED and _PYTEST_REPORT.search(failure.text):
         return True
     message = _plain(failure.message).strip()
-    return message.find(_unwrapped(message)) > 0
+    return message.find(_unwrapped(message)) > 0  # pytest put words before it.
 
 
 def _unwrapped(message: str) -> str:

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 from drivers import execute
-from failure_samples import native_trace, signature
+from failure_samples import native_trace, short_trace, signature
 
 from pytest_reliability.defects.signature import signature_of
 from pytest_reliability.readers.limits import capped_failure
@@ -319,6 +319,15 @@ def test_a_plugin_that_calls_the_test_is_not_taken_for_the_installed_product():
         ("/env/site-packages/shop/cart.py", "total", "return prices[0]"),
     ]
     assert signature(native_trace("IndexError: empty", *frames)).title == "IndexError in total"
+
+
+def test_an_error_that_was_not_raised_is_the_same_in_pytest_8_and_9():
+    frame = "tests/test_cart.py", "test_total", "with pytest.raises(Refused):"
+    old, new = (
+        signature(short_trace(f"Failed: DID NOT RAISE {error}", frame))
+        for error in ("<class 'shop.Refused'>", "Refused")
+    )
+    assert old == new
 
 
 def test_the_last_error_of_a_group_needs_no_message():
