@@ -11,16 +11,17 @@ from ..roster import Numbers
 from .memory import Memory
 from .registry import Registry
 
+_SUITE_END = re.compile(r"::| \[")  # A browser project follows in brackets.
 _FILE_NAME = re.compile(r".+\.(?:[cm]?[jt]sx?|py|rb|php|go|rs|dart|exs|lua|bats|sh|feature|robot)")
 
 
 def without_place(origin: str) -> str:
     """Without the folders or packages that lead to its file or class."""
-    suite, separator, function = origin.partition("::")
+    suite = _SUITE_END.split(origin, maxsplit=1)[0]
     *folders, last = re.split(r"[/\\]", suite)
     if not folders and not _FILE_NAME.fullmatch(last):
         last = last.rpartition(".")[2]
-    return last + separator + function if last else origin
+    return last + origin.removeprefix(suite) if last else origin
 
 
 class Namesakes:

@@ -26,6 +26,7 @@ def inputs(assessment):
         ("tests.test_io.TestRead", "tests.test_files.TestRead"),
         ("com.old.ReaderTest", "org.new.ReaderTest"),
         ("io.test.js", "test/io.test.js"),
+        ("io.spec.ts [Safari 18.1]", "shop/io.spec.ts [Safari 18.1]"),
         ("src/io.test.js", "packages\\core\\io.test.js"),
     ],
 )
@@ -41,7 +42,12 @@ def test_moving_a_suite_does_not_turn_the_verdict_green(before, after):
 
 @pytest.mark.parametrize(
     ("before", "after", "first"),
-    [("a.test_io", "a.test_net", 0), ("io.test.js", "net.test.js", 0), ("a.Io", "b.Io", 10)],
+    [
+        ("a.test_io", "a.test_net", 0),
+        ("io.test.js", "net.test.js", 0),
+        ("io.spec.ts [a.b]", "io.spec.ts [c.b]", 0),
+        ("a.Io", "b.Io", 10),
+    ],
 )
 def test_other_files_and_other_names_are_fresh(before, after, first):
     later = at(after, *passes(range(first, first + 10)))
