@@ -35,6 +35,8 @@ def random_run(rng, token):
             + [[skip(number)], [failure(number, rng.choice("AB"), **fields)]]
             + [[failure(number, outcome=rng.choice([Outcome.FLAKY, Outcome.ERRORED]), **fields)]]
         )
+    places = rng.choices(["a", "a", "b", "c"], k=2)
+    results = [replace(each, suite=f"{rng.choice(places)}.test_app") for each in results]
     labels = {
         "phase": rng.choice(["", "", "p"]),
         "revision": rng.choice(["", "r1", "r2", "r3"]),
