@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import gammaln
 
 COMMON_SHAPE = 20
-MIXES = [(0, 4, 0.2)] + [
-    (share, mean, 0.8 / 15) for share, mean in product((0.2, 0.45, 0.7), (4, 6.5, 11, 18, 30))
+MIXES = [(0, 4, 0.5)] + [
+    (share, mean, 0.5 / 15) for share, mean in product((0.2, 0.45, 0.7), (4, 6.5, 11, 18, 30))
 ]
 
 
@@ -38,10 +38,11 @@ def _broad(evidence):
 
 
 class Draws:
-    """Rows of `a`, `s` and `unfound` are the rare class and the common one."""
+    """Rows of `a`, `s` and `clumps` are the rare class and the common one."""
 
-    def __init__(self, evidence, draws, shape=None):
+    def __init__(self, evidence, draws, shape=None, dispersion=1.2):
         self.rng, self.inputs = np.random.default_rng(0), evidence.inputs
+        self.dispersion = dispersion
         shapes = _midpoints(0.01, 20, 80) if shape is None else [shape]
         a, s = map(np.ravel, np.meshgrid(shapes, _midpoints(0.01, 1000, 150) / self.inputs))
         in_rare, nodes, first_defect = _finds(evidence, a, s), [], []
@@ -50,8 +51,11 @@ class Draws:
             rare = (1 - share) * in_rare
             common = share * _finds(evidence, COMMON_SHAPE, common_scale)
             total = rare + common + _broad(evidence)
-            log = np.log(total).sum(0) + np.log(prior) - np.log(a) ** 2 / (2 * 1.5**2)
-            successes = (rare / total).sum(0) + 0.5, (common / total).sum(0)
+            log = np.log(total).sum(0) / dispersion + np.log(prior) - np.log(a) ** 2 / (2 * 1.5**2)
+            successes = (
+                (rare / total).sum(0) / dispersion + 0.5,
+                (common / total).sum(0) / dispersion,
+            )
             nodes.append(np.broadcast_arrays(log, a, COMMON_SHAPE, s, common_scale, *successes))
             first_defect.append((rare / total)[:1].sum(0))
         log, *columns = np.hstack(nodes)
@@ -60,15 +64,22 @@ class Draws:
         self.a, self.s, successes = np.array(columns)[:, drawn].reshape(3, 2, -1)
         self.first_is_rare = self.rng.random(draws) < np.hstack(first_defect)[drawn]
         missed = (1 + self.s * self.inputs) ** -self.a
-        self.unfound = self.rng.negative_binomial(successes + 1e-200, 1 - missed)
+        self.successes, self.odds = successes + 1e-200, missed / (1 - missed)
+        self.clumps = self.rng.negative_binomial(self.successes, 1 - missed)
 
-    def survivors(self, extra):
-        keep = ((1 + self.s * self.inputs) / (1 + self.s * (self.inputs + extra))) ** self.a
-        return self.rng.binomial(self.unfound, keep)
+    def kept(self, extra):
+        return ((1 + self.s * self.inputs) / (1 + self.s * (self.inputs + extra))) ** self.a
+
+    def found_by(self, extra):
+        """Whole numbers, with the mean and variance of `dispersion` times the clumps found."""
+        odds = self.odds * (1 - self.kept(extra))
+        mean, spread = self.dispersion * self.successes * odds, self.dispersion * (1 + odds)
+        return self.rng.negative_binomial(mean / (spread - 1), 1 / spread).sum(0)
 
     def rate(self, extra=0):
         scale = self.s / (1 + self.s * (self.inputs + extra))
-        return self.rng.gamma(self.a * self.survivors(extra), scale).sum(0)
+        survivors = self.rng.binomial(self.clumps, self.kept(extra))
+        return self.dispersion * self.rng.gamma(self.a * survivors, scale).sum(0)
 
     def first_defects_rate(self, hits, exposure):
         """For a defect with too few hits to be broad."""

@@ -21,7 +21,8 @@ def table(part: str, trials: int, rng: np.random.Generator) -> Iterator[list[str
         {
             "commercial": forecasts.commercial_tasks(max(trials // 25, 1), rng),
             "pools": forecasts.pool_tasks(max(trials // 50, 1) * 4, rng),
-            "growth sets": forecasts.growth_tasks(),
+            "growth sets, early": forecasts.growth_tasks(1),
+            "growth sets, late": forecasts.growth_tasks(2),
         }
     )
 

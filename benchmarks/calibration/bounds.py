@@ -53,14 +53,17 @@ def table(
             score(tqdm(campaigns, f"{name}, {model}", disable=None, leave=False), model)
             for model in models
         )
-        yield [name, *(f"{missed:.1%}, x{ratio:.2f}" for missed, ratio in cells)]
+        yield [name, *("{:.1%}, x{:.2f} ± {:.2f}".format(*cell) for cell in cells)]
 
 
-def score(campaigns, model: str) -> tuple[float, float]:
-    """The share of bounds that the truth exceeded, and the median of estimate over truth."""
+def score(campaigns, model: str) -> tuple[float, float, float]:
+    """The share of bounds that the truth exceeded; the median of estimate over truth; its error."""
     missed, ratios = [], []
     for campaign in campaigns:
         posterior = fit(campaign.evidence, model)
         missed.append(campaign.risk > posterior.risk_bound())
         ratios.append(posterior.risk.quantile(0.5) / campaign.risk if campaign.risk else np.inf)
-    return float(np.mean(missed)), float(np.median(ratios))
+    # The share of ratios below the true median is binomial, with this standard deviation.
+    reach = 0.5 / np.sqrt(len(ratios))
+    low, high = np.quantile(ratios, [0.5 - reach, 0.5 + reach], method="nearest").tolist()
+    return float(np.mean(missed)), float(np.median(ratios)), (high - low) / 2

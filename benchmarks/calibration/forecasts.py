@@ -47,16 +47,17 @@ def commercial_tasks(trials: int, rng: np.random.Generator) -> list[Task]:
     return tasks
 
 
-def growth_tasks() -> list[Task]:
-    """The first two thirds of each set's phases, then the rest."""
+def growth_tasks(thirds: int) -> list[Task]:
+    """So many thirds of each set's phases, then the next third."""
     tasks = []
     for path in sorted((data_folder() / "growth").glob("*.csv")):
         phases = rows(f"growth/{path.name}")
         inputs = [float(phase["inputs"]) for phase in phases]
         counts = [int(phase["new_defects"]) for phase in phases]
-        cut = round(len(phases) * 2 / 3)
+        cut, end = (round(len(phases) * each / 3) for each in (thirds, thirds + 1))
         seen = inputs[:cut], counts[:cut]
-        tasks.append(Task(*seen, Evidence.from_counts(*seen), sum(inputs[cut:]), sum(counts[cut:])))
+        ahead = sum(inputs[cut:end]), sum(counts[cut:end])
+        tasks.append(Task(*seen, Evidence.from_counts(*seen), *ahead))
     return tasks
 
 
@@ -81,7 +82,8 @@ def pysrat(task: Task) -> tuple[float, float, float]:
 
 
 def table(sets: dict[str, list[Task]]) -> Iterator[list[str]]:
-    yield ["data", "forecaster", "mean error", "median error", "of all found", "in 95% interval"]
+    errors = "mean error", "median error", "of all found"
+    yield ["data", "forecaster", *errors, "in 95% interval", "above it"]
     for name, tasks in sets.items():
         found = np.array([task.found for task in tasks])
         needing_hits = [] if tasks[0].evidence.counts else ["paper"]
@@ -91,4 +93,5 @@ def table(sets: dict[str, list[Task]]) -> Iterator[list[str]]:
             median, low, high = np.transpose(made)
             error, inside = abs(median - found), (low <= found) & (found <= high)
             sizes = f"{error.mean():.1f}", f"{np.median(error):.1f}"
-            yield [name, model, *sizes, f"{error.sum() / found.sum():.0%}", f"{inside.mean():.0%}"]
+            shares = error.sum() / found.sum(), inside.mean(), np.mean(found > high)
+            yield [name, model, *sizes, *(f"{share:.0%}" for share in shares)]

@@ -38,10 +38,10 @@ def with_outage(evidence: Evidence, groups: list[int], exposure: float) -> Evide
 
 
 def bound_ratios(campaign: Campaign, groups: list[int]) -> list[float]:
-    """The bound with the outage over that without, in the first, middle and last phases."""
+    """The bound with the outage over that without, in the first, second, middle and last phase."""
     ends, evidence = np.cumsum(campaign.inputs).tolist(), campaign.evidence
     without = fit(evidence).risk_bound()
-    exposures = {ends[0], ends[len(ends) // 2], ends[-1]}
+    exposures = {*ends[:2], ends[len(ends) // 2], ends[-1]}
     return [fit(with_outage(evidence, groups, each)).risk_bound() / without for each in exposures]
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
@@ -11,6 +12,7 @@ from ..errors import UsageError
 from .distribution import Distribution
 from .evidence import FEW_DEFECTS, Evidence, check_inputs
 from .posterior import FoundDefect, Posterior, Threshold
+from .robust_dispersion import dispersion
 from .robust_found import defects_with_hits_up_to, estimates
 from .robust_grid import FINE, STANDARD
 from .robust_guards import Worst, after_bursts, without_outages
@@ -119,7 +121,7 @@ class RobustPosterior(Posterior):
 
     @cached_property
     def _finds(self) -> Finds:
-        return Finds.of(self.evidence)
+        return replace(Finds.of(self.evidence), dispersion=dispersion(self.evidence, self._shape))
 
     @cached_property
     def _fit(self) -> Unfound:

@@ -16,17 +16,17 @@ from .tabulated import Array
 
 _CROWD_SDS = 2
 _LEAST_BURST = 20
+_DISPERSION_AFTER_BURST = 1.5  # Makes up for what the burst hides of its own phase.
 _STEPS = 2**22
 
 
 def without_outages(finds: Finds) -> list[Finds]:
     """Other readings of the finds, each without some defects that an outage could have made."""
     hits = finds.hits
-    kept = [hits, hits[hits.hits < BROAD_HITS]]
+    narrow = hits[hits.hits < BROAD_HITS]
+    kept = [hits, narrow]
     if (crowded := _crowded(hits)).any():
-        thinned = _thinned(hits, crowded)
-        single = hits[hits.hits < np.where(crowded, 2, BROAD_HITS)]
-        kept += [thinned, thinned[thinned.hits < BROAD_HITS], single]
+        kept += [_thinned(hits, crowded), narrow[(narrow.hits == 1) | ~_crowded(narrow)]]
     return _distinct(replace(finds, hits=each) for each in kept)[1:]
 
 
@@ -57,7 +57,8 @@ def _after_a_burst(finds: Finds) -> Finds | None:
         return None
     later = replace(later, exposure=(later.exposure - burst) / (1 - burst))
     # A short sequel is stretched to half the campaign, lest its want of inputs decide the answer.
-    return replace(finds, hits=later, length=max(1 - float(burst), 0.5))
+    length = max(1 - float(burst), 0.5)
+    return replace(finds, hits=later, length=length, dispersion=_DISPERSION_AFTER_BURST)
 
 
 def _crowded(hits: Hits) -> NDArray[np.bool_]:

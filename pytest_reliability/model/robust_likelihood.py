@@ -25,12 +25,13 @@ LOG_SCALE_LIMITS = (math.log(0.01), math.log(1000))
 BROAD_HITS = 5
 BROAD_WEIGHT = 0.3
 COMMON_SHAPE = 20.0
+LEAST_DISPERSION = 1.2  # Real rates are not quite gamma, nor real finds quite independent.
 
 # A mix is the common class's share of the found defects and its mean rate. The first has none.
 _SHARES, _MEANS = (0.2, 0.45, 0.7), (4, 6.5, 11, 18, 30)
 COMMON_SHARE = np.append(0, np.repeat(_SHARES, len(_MEANS)))
 COMMON_SCALE = np.append(_MEANS[0], np.tile(_MEANS, len(_SHARES))) / COMMON_SHAPE
-MIX_PRIOR = np.append(0.2, np.full(len(COMMON_SHARE) - 1, 0.8 / (len(COMMON_SHARE) - 1)))
+MIX_PRIOR = np.append(0.5, np.full(len(COMMON_SHARE) - 1, 0.5 / (len(COMMON_SHARE) - 1)))
 
 TINY = 1e-250
 _BATCH = 50_000  # Numbers worked on at once: few enough to stay in the processor's cache.
@@ -122,6 +123,8 @@ class Finds:
     counts: Counts
     length: float = 1
     """The share of the campaign that they cover, and take for their unit."""
+    dispersion: float = LEAST_DISPERSION
+    """As if defects came in clumps of this many: each tells less, and what remains varies more."""
 
     @classmethod
     def of(cls, evidence: Evidence) -> Self:
@@ -138,7 +141,7 @@ class Finds:
             total = rare + (common + broad)
             log += _sum_over(batch.defects, np.log(total, out=total))
         log += self.defects * np.log1p(-COMMON_SHARE[mix])
-        return log
+        return log / self.dispersion
 
     def members(self, mix: Indices, shape: Array, scale: Array) -> Array:
         """How many of the defects fall to the rare class, and how many to the common one."""

@@ -51,7 +51,7 @@ _COMMON = _Class(COMMON_SHAPE, COMMON_SCALE)
 class Unfound:
     def __init__(self, finds: Finds, shape: float | None, resolution: Resolution) -> None:
         self.grid = grid = fit_grid(finds, shape, resolution)
-        self._length = finds.length
+        self._length, self._dispersion = finds.length, finds.dispersion
         self._rare = _Class(grid.shape, grid.scale)
         # Pools about as wide as the spread within one node blur nothing that is there.
         self._pool_width = 1.5 / math.sqrt(25 + grid.weight @ grid.members[0])
@@ -64,33 +64,32 @@ class Unfound:
         return self._count(rare, common)
 
     def rate(self, extra_inputs: float) -> "Total":
-        terms = self._rate_terms(extra_inputs / self._length)
-        return self._total(terms / self._length ** np.arange(4)[:, None])
+        return self._total(extra_inputs / self._length, unit=1 / self._length)
 
     def size(self, extra_inputs: float) -> "Total":
-        unit = SIZE_OF_SCALE / self.grid.scale
-        return self._total(self._rate_terms(extra_inputs) * np.vander(unit, 4, increasing=True).T)
-
-    def _rate_terms(self, extra_inputs: float) -> Array:
-        return self._both(self._rare.rate_terms(extra_inputs), _COMMON.rate_terms(extra_inputs))
+        return self._total(extra_inputs, unit=SIZE_OF_SCALE / self.grid.scale)
 
     def _both(self, rare: Array, common: Array) -> Array:
         """Adds over the successes: one for each member that a class has among those found."""
         members = self.grid.members
-        # The half is Jeffreys' prior on the expected number of defects.
-        successes = members[0] + 0.5
+        # The half is Jeffreys' prior on the expected number of defects, or of their clumps.
+        successes = members[0] + self._dispersion / 2
         return np.asarray(successes * rare + members[1] * common.take(self.grid.mix, -1))
 
     def _count(self, rare_odds: Array, common_odds: Array, offset: int = 0) -> Distribution:
         weight, mean = self.grid.weight, self._both(rare_odds, common_odds)
-        pairs = self._both(rare_odds**2, common_odds**2) + mean**2
+        variance = (self._both(rare_odds**2, common_odds**2) + mean) * self._dispersion
+        pairs = variance - mean + mean**2
         cdf = _Count(weight, mean, pairs, self._pool_width).cdf
         first, second = float(weight @ mean), float(weight @ (pairs + mean))
         return Inverted(cdf, first, second, whole=True, offset=offset)
 
-    def _total(self, terms: Array) -> "Total":
+    def _total(self, extra_inputs: float, unit: Array | float) -> "Total":
+        terms = self._both(self._rare.rate_terms(extra_inputs), _COMMON.rate_terms(extra_inputs))
         unlikelihood_of_none, mean, variance, third = terms
-        some, square = -np.expm1(-unlikelihood_of_none), variance + mean * mean
+        clump = unit * self._dispersion
+        mean, variance, third = mean * unit, variance * (unit * clump), third * (unit * clump**2)
+        some, square = -np.expm1(unlikelihood_of_none / -self._dispersion), variance + mean * mean
         moments = [some, mean, square, third + mean * (square + 2 * variance)]
         return Total(_pooled(self.grid.weight, moments, mean / some, self._pool_width))
 

@@ -152,9 +152,10 @@ def test_a_forecast_needs_a_number_of_inputs():
 def test_the_bound_holds_where_the_papers_fails():
     rng = np.random.default_rng(4)
     campaigns = [simulated(SIZES["LogNormal(-0.5, 2)"](rng), rng) for _ in range(80)]
-    missed, ratio = bounds.score(campaigns, "robust")
+    missed, ratio, error = bounds.score(campaigns, "robust")
     assert missed <= 0.1
     assert ratio == pytest.approx(1, abs=0.15)
+    assert 0.02 < error < 0.08
     assert bounds.score(campaigns[:10], "paper")[0] > 0.5
 
 

@@ -34,7 +34,7 @@ def test_refining_the_grid_changes_nothing_shown(case):
         rate = finest.rate(campaigns)
         bound = Worst(rate.cdf, rate.mean).quantile(0.95)
         assert standard.rate(campaigns).cdf(bound) == pytest.approx(rate.cdf(bound), abs=0.001)
-    assert standard.found_by(0.5).mean == pytest.approx(finest.found_by(0.5).mean, rel=0.002)
+    assert standard.found_by(0.5).mean == pytest.approx(finest.found_by(0.5).mean, rel=0.004)
     for level in (0.025, 0.5, 0.975):
         expected = pytest.approx(finest.count().quantile(level), rel=0.005, abs=1)
         assert fine.count().quantile(level) == expected

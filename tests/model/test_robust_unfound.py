@@ -9,24 +9,23 @@ from robust_oracle import Draws
 
 from pytest_reliability import Evidence
 from pytest_reliability.model.robust import RobustPosterior
-from pytest_reliability.model.robust_grid import STANDARD
-from pytest_reliability.model.robust_likelihood import Finds
-from pytest_reliability.model.robust_unfound import Unfound
+from pytest_reliability.model.robust_dispersion import dispersion
 
 DRAWS = 200_000
 STANDARD_ERROR = (0.95 * 0.05 / DRAWS) ** 0.5
 CASES = {
     "few": Evidence.from_phases([1000, 1000], [[3, 1, 1, 2], [1, 2]]),
-    "many": Evidence.from_phases([500] * 3, [[1] * 20 + [2, 3, 4] * 3, [1] * 12 + [2], [1] * 7]),
+    "many": Evidence.from_phases([500] * 3, [[1] * 20 + [2, 3, 4] * 3, [1] * 17 + [2], [1] * 12]),
     "broad": Evidence.from_phases([400, 400], [[1, 1, 1, 2, 6, 9, 40], [1]]),
     "hours": Evidence.from_counts([0.5, 1.25, 2, 3], [11, 9, 6, 4]),
+    "waves": Evidence.from_counts([1] * 6, [30, 14, 25, 9, 16, 8]),
     "mixed": Evidence(900, (1, 2, 1), (600, 600, 900), counts=((0, 300, 8),)),
 }
 
 
 @cache
 def draws(case, shape=None):
-    return Draws(CASES[case], DRAWS, shape)
+    return Draws(CASES[case], DRAWS, shape, dispersion(CASES[case], shape))
 
 
 def assert_matches(distribution, sample, within=0.004):
@@ -41,7 +40,7 @@ def assert_matches(distribution, sample, within=0.004):
 def test_the_rate_is_right_near_the_confidence_level(case, shape, campaigns):
     inputs = CASES[case].inputs
     sample = draws(case, shape).rate(campaigns * inputs) * inputs
-    rate = Unfound(Finds.of(CASES[case]), shape, STANDARD).rate(campaigns)
+    rate = RobustPosterior(CASES[case], shape)._fit.rate(campaigns)
     for level in (0.9, 0.95, 0.99):
         assert rate.cdf(np.quantile(sample, level)) == pytest.approx(
             level, abs=0.002 + STANDARD_ERROR
@@ -51,8 +50,8 @@ def test_the_rate_is_right_near_the_confidence_level(case, shape, campaigns):
 @pytest.mark.parametrize("case", CASES)
 def test_remaining_and_new_defects(case):
     posterior, sample, ahead = RobustPosterior(CASES[case]), draws(case), CASES[case].inputs / 2
-    assert_matches(posterior.remaining_defects, sample.unfound.sum(0))
-    assert_matches(posterior.new_defects(ahead), (sample.unfound - sample.survivors(ahead)).sum(0))
+    assert_matches(posterior.remaining_defects, sample.found_by(np.inf))
+    assert_matches(posterior.new_defects(ahead), sample.found_by(ahead))
 
 
 @pytest.mark.parametrize("case", ["many", "hours"])
@@ -65,7 +64,7 @@ def test_size_and_r(case):
 
 def test_risk_is_a_chance_with_hits_and_a_rate_with_counts():
     assert_matches(RobustPosterior(CASES["many"]).risk, -np.expm1(-draws("many").rate()))
-    assert_matches(RobustPosterior(CASES["hours"]).risk, draws("hours").rate())
+    assert_matches(RobustPosterior(CASES["waves"]).risk, draws("waves").rate())
 
 
 @pytest.mark.parametrize("case", ["few", "many", "broad"])
