@@ -1,5 +1,6 @@
 """Marks to properties, which reach xdist's controller and pytest's JUnit file alike."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import pytest
@@ -11,6 +12,7 @@ from .hypothesis_examples import repeats_its_examples
 Property = tuple[str, object]
 
 _TELLING_MARKS = {"defect", "fresh_input", "allure_link", "issue", "jira", "xray"}
+_ID_IN_QUERY = re.compile(r"(?:^|&)(?:id|bug_?id|issue_?id|selectedIssue)=([^&]+)", re.IGNORECASE)
 _ADDED = pytest.StashKey[list[Property]]()
 
 
@@ -57,7 +59,7 @@ def _other_tools_ids(mark: pytest.Mark) -> object:
     match mark.name:
         case "allure_link" if mark.kwargs.get("link_type") == "issue":
             link = "".join(map(str, mark.args[:1]))
-            return link.rstrip("/").rpartition("/")[2] if "://" in link else link
+            return _id_in_link(link) if "://" in link else link
         case "issue":
             return mark.kwargs.get("issue_id")
         case "jira":
@@ -65,6 +67,21 @@ def _other_tools_ids(mark: pytest.Mark) -> object:
         case "xray":
             return mark.kwargs.get("defects")
     return None
+
+
+def _id_in_link(link: str) -> str:
+    """The same as an xfail's reason gives, where it gives one."""
+    # A fragment is a place on the page, except in trackers that keep their paths there.
+    address, _, query = re.sub(r"(?<!/)#(?![/!]).*|(?<=\d/)#.*", "", link).partition("?")
+    path = address.partition("://")[2].rstrip("/")
+    last = path.rpartition("/")[2]
+    keys = properties.ids_in_reason(path.partition("/")[2])
+    if keys and (keys[-1].startswith("#") or not last.isdigit()):
+        return keys[-1]
+    if not query or last.isdigit():
+        return last
+    # Without its query, a page such as `view.php` would make all defects one.
+    return match[1] if (match := _ID_IN_QUERY.search(query)) else f"{last}?{query}"
 
 
 def _ids(value: object) -> list[str]:

@@ -44,6 +44,10 @@ SYNONYMS = {
         "defects, bugs, faults",
     ),
     "period": ("date, day, week, month, period, interval",),
+    "date": (
+        "execution date, executed on, executed at, tested on, test date, run date, date executed",
+        "date, timestamp, start date, start time, started, end date, finished, day",
+    ),
 }
 
 
@@ -103,6 +107,10 @@ class Header:
         if "test" in has and has & {"outcome", "defect"} and "hits" not in has:
             return Kind.RESULTS
         return Kind.COUNTS if has >= {"inputs", "new_defects"} and "hits" not in has else None
+
+    @property
+    def date_column(self) -> int | None:
+        return next(iter(self._found["date"]), None)
 
     def is_chosen(self, role: str) -> bool:
         return any(self._chosen.get(role, ()))

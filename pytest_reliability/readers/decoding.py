@@ -43,8 +43,8 @@ def text_encoding(name: str) -> str:
     return "" if "escape" in known or known == "punycode" else known
 
 
-def opening_text(source: Source) -> str:
-    head = head_of(source)
+def opening_text(source: Source, size: int = 4096) -> str:
+    head = head_of(source, size)
     return head.decode(evident_encoding(head) or "utf-8", "replace").lstrip(LEADING_BLANKS)
 
 

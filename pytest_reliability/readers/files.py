@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ..errors import InputError
+from ..errors import InputError, UsageError
 from ..hooks import plugin_manager
 from ..notice import Notice
 from ..run import Run
@@ -18,7 +18,11 @@ from .source import NotAReportError, Source
 
 TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm"}
 _UNREAD_SUFFIXES = {".trx", ".xls", ".ods", ".tar", ".tgz", ".7z", ".rar", ".bz2", ".xz", ".zst"}
-_JUNIT_OPENING = re.compile(r"(?:<\?xml[^>]*>\s*)?<testsuite")
+_JUNIT_OPENING = re.compile(
+    r"(?>\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*(?:\[.*?\]\s*)?>)*+"
+    r"<(?:[\w.-]+:)?test(?:suite|run|case)",
+    re.DOTALL,
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,23 @@ def read_source(source: Source, *, built_in: bool = True) -> Report:
         cause = f"is over the limit of {limits.in_megabytes(limits.MAX_FILE_BYTES)} for one file"
         raise InputError(source.name, f"{cause}. Split it, or leave out captured output.")
     with reading(source.name):
-        return Report(source.name, _with_sources(read(source=source) or (), source))
+        return Report(source.name, _with_sources(_checked(read(source=source), source), source))
+
+
+def _checked(answer: object, source: Source) -> Sequence[Run]:
+    """A generator will not do: a hook that yields would claim every file, whatever its format."""
+    if answer is None:
+        return ()
+    if isinstance(answer, list | tuple):
+        if not (strays := [each for each in answer if not isinstance(each, Run)]):
+            return answer
+        found = f"a list that holds a {type(strays[0]).__name__}"
+    else:
+        found = f"a {type(answer).__name__}"
+    raise UsageError(
+        f"{source.name}: an extension's reliability_read returned {found}. It must return a list "
+        "of runs, such as [Run.from_results(results)], or None for a file that is not its own."
+    )
 
 
 def _with_sources(runs: Sequence[Run], source: Source) -> list[Run]:
@@ -97,5 +117,8 @@ class Findings:
 
 
 def _may_be_junit(source: Source) -> bool:
+    if source.suffix in {".xml", ".junit"}:
+        return True
     with reading(source.name):
-        return source.suffix == ".xml" or bool(_JUNIT_OPENING.match(opening_text(source)))
+        is_markup = opening_text(source).startswith("<")
+        return is_markup and bool(_JUNIT_OPENING.match(opening_text(source, limits.MB)))

@@ -34,6 +34,7 @@ _TIME = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))?\s*([ap]m)?")
 _DATE_WITHOUT_YEAR = re.compile(rf"{_MONTH}|^\d\d?/\d\d?$|^\d\d\.\d\d\.$")
 _NUMBER = re.compile(r"\d{1,18}(?:\.\d{1,18})*")
 _LEADING_NUMBER = re.compile(rf"(\D*)({_NUMBER.pattern})(?![\w.])")
+_FRACTION = re.compile(r"(?<![\d.])\d+\.(\d+)(?![\d.])")
 _LONGEST_NAME = 200
 
 _Key = tuple[int, ...]
@@ -55,6 +56,16 @@ def in_order(names: Sequence[str], date_order: str) -> list[str]:
     return _sorted(names, _numbering(plain) or [()] * len(names))
 
 
+def readings(date_order: str) -> list[str]:
+    return [date_order] if date_order else [_DAY_FIRST, _MONTH_FIRST]
+
+
+def moment_of(text: str, reading: str) -> _Key:
+    """The day and the second. Empty if the text holds no date."""
+    match = _date_in(text[:_LONGEST_NAME].lower())
+    return _moment(match, reading)[:2] if match else ()
+
+
 def _sorted(names: Sequence[str], keys: Sequence[_Key]) -> list[str]:
     return [name for name, _ in sorted(zip(names, keys, strict=True), key=lambda pair: pair[1])]
 
@@ -67,7 +78,7 @@ def _by_date(
     names: Sequence[str], dates: Sequence[re.Match[str] | None], date_order: str
 ) -> list[str]:
     orders = []
-    for reading in [date_order] if date_order else [_DAY_FIRST, _MONTH_FIRST]:
+    for reading in readings(date_order):
         keys = [_moment(match, reading) for match in dates if match]
         if all(keys):
             orders.append(_sorted(names, keys))
@@ -97,7 +108,7 @@ def _moment(match: re.Match[str], reading: str) -> _Key:
     except ValueError:
         return ()
     rest = f"{match.string[: match.start()]} {match.string[match.end() :]}"
-    return (ordinal, _seconds(rest), *_numbers(rest))
+    return (ordinal, _seconds(rest), *numbers_in(rest))
 
 
 def _seconds(text: str) -> int:
@@ -107,20 +118,29 @@ def _seconds(text: str) -> int:
     return 3600 * hours + 60 * int(time[2]) + int(time[3] or 0)
 
 
-def _numbers(text: str) -> _Key:
-    return tuple(int(digits) for digits in re.findall(r"\d+", text))
+def numbers_in(text: str) -> _Key:
+    return tuple(int(digits) for digits in re.findall(r"\d+", text[:_LONGEST_NAME]))
 
 
 def _numbering(names: Sequence[str]) -> list[_Key] | None:
     """For names that differ only in their numbers, or that begin alike up to a number."""
     if len({_letters(_NUMBER.sub("0", name)) for name in names}) == 1:
-        keys = [_numbers(name) for name in names]
+        keys = [numbers_in(name) for name in _with_zeros_restored(names)]
         ends_in_year = all(len(key) == 2 and key[0] < 54 and 1990 < key[1] < 2100 for key in keys)
         return [key[::-1] for key in keys] if ends_in_year else keys
     starts = [match for name in names if (match := _LEADING_NUMBER.match(name))]
     if len(starts) == len(names) and len({_letters(match[1]) for match in starts}) == 1:
-        return [_numbers(match[2]) for match in starts]
+        return [numbers_in(match[2]) for match in starts]
     return None
+
+
+def _with_zeros_restored(names: Sequence[str]) -> Sequence[str]:
+    """Beside 1.09, 1.1 is 1.10 as a spreadsheet leaves it."""
+    fractions = [match[1] for name in names for match in _FRACTION.finditer(name)]
+    if not any(f.startswith("0") for f in fractions) or any(f.endswith("0") for f in fractions):
+        return names
+    width = max(map(len, fractions))
+    return [_FRACTION.sub(lambda m: m[0] + "0" * (width - len(m[1])), name) for name in names]
 
 
 def _letters(text: str) -> str:

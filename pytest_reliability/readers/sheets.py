@@ -30,6 +30,19 @@ class Sheet:
     rows: Callable[[], Generator[Row, None, None]]
     """Each call starts again from the top. Empty rows are left out."""
     notices: tuple[Notice, ...] = ()
+    has_merges: bool = False
+
+
+class MergedCell(str):
+    """Empty, as the workbook stores it, but part of a cell that begins in a row above."""
+
+    shown: str
+
+    @classmethod
+    def showing(cls, text: str) -> "MergedCell":
+        cell = cls()
+        cell.shown = text
+        return cell
 
 
 class BrokenRowError(InputError):

@@ -1,6 +1,7 @@
 """A sheet whose header has been found: its records, by role."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -10,11 +11,13 @@ from ..errors import InputError
 from ..notice import Notice
 from ..wording import quoted
 from .columns import Header, Kind
-from .sheets import Sheet
+from .sheets import MergedCell, Sheet
 from .source import Source
 
 _SUM_LABEL = re.compile(r"(?:grand |sub-?)?(?:totals?|sum|average)(?::.*|\W*)", re.IGNORECASE)
 _FORMULA_ERROR = re.compile(r"#(?:REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#+)")
+
+_DATES_KEPT_PER_PHASE = 1000
 
 _REMARKS = {
     "rows-ignored": "rows of totals or notes were left out",
@@ -50,6 +53,10 @@ class Table:
         self._used = {at for columns in self.columns.values() for at in columns}
         self._remarks: dict[str, list[int]] = {}
         self._spellings: dict[str, str] = {}
+        self._notices = list(sheet.notices)
+        self._date_column = None if header.date_column in self._used else header.date_column
+        self.dates: dict[str, set[str]] = defaultdict(set)
+        """For each phase, some of the dates in the rows read so far."""
 
     def __iter__(self) -> Iterator[Record]:
         phase = ""
@@ -63,8 +70,13 @@ class Table:
                     # It may be a heading for the rows below.
                     phase = self._named_phase(record) or phase
                     continue
+                merged = self._fill_merged(record) if self.sheet.has_merges else []
                 self._check(record)
-                phase = record.phase = self._named_phase(record) or self._phase_above(record)
+                record.phase = self._named_phase(record) or self._phase_above(record)
+                if merged:
+                    self._refuse_shared_figures(record, merged, is_new_phase=record.phase != phase)
+                self._note_date(record)
+                phase = record.phase
                 yield record
 
     def cell(self, record: Record, role: str) -> str:
@@ -82,13 +94,16 @@ class Table:
     def remark(self, code: str, line: int) -> None:
         self._remarks.setdefault(code, []).append(line)
 
+    def note(self, notice: Notice) -> None:
+        self._notices.append(notice)
+
     @property
     def notices(self) -> tuple[Notice, ...]:
         remarks = (
             Notice(code, f"In {self.source.name}, {_REMARKS[code]} ({_tally(lines)}).")
             for code, lines in self._remarks.items()
         )
-        return (*self.sheet.notices, *remarks)
+        return (*self._notices, *remarks)
 
     def _repeats_header(self, cells: list[str]) -> bool:
         """As where exports were joined."""
@@ -105,8 +120,33 @@ class Table:
             return not (has_words and self.kind is Kind.RESULTS)
         filled = list(compress(count(), cells))
         if filled == self.columns.get("phase"):
-            return not first[0].isdigit()
+            return not first[0].isdigit() and MergedCell not in map(type, cells)
         return (len(filled) == 1 and first.startswith("# ")) or self._used.isdisjoint(filled)
+
+    def _fill_merged(self, record: Record) -> list[int]:
+        """Returns the columns that it filled."""
+        merged = []
+        for at, cell in enumerate(record.cells):
+            if isinstance(cell, MergedCell):
+                record.cells[at] = cell.shown
+                merged.append(at)
+        return merged
+
+    def _refuse_shared_figures(
+        self, record: Record, merged: list[int], *, is_new_phase: bool
+    ) -> None:
+        """A figure merged over rows may be that of each, or their sum."""
+        has_own_inputs = is_new_phase or self.kind is Kind.COUNTS
+        for role in ["hits", "new_defects"] + ["inputs"] * has_own_inputs:
+            if role in self.columns and self.columns[role][0] in merged:
+                cause = f"{self.heading(role)} is merged with the row above"
+                raise self.error(record.line, f"{cause}. Give each row its own figure.")
+
+    def _note_date(self, record: Record) -> None:
+        if self._date_column is not None:
+            dates = self.dates[record.phase]
+            if len(dates) < _DATES_KEPT_PER_PHASE:
+                dates.add(record.cells[self._date_column])
 
     def _check(self, record: Record) -> None:
         if any(record.cells[self._width :]):
@@ -122,7 +162,7 @@ class Table:
         return self._spellings.setdefault("".join(name.casefold().split()), name)
 
     def _phase_above(self, record: Record) -> str:
-        """Merged cells leave the phase out of all its rows but the first."""
+        """Saved as CSV, merged cells leave the phase out of all its rows but the first."""
         if "phase" in self.columns:
             if not record.phase:
                 raise self.error(record.line, f"{self.heading('phase')} is empty. Fill it in.")

@@ -7,11 +7,13 @@ from dataclasses import replace
 from itertools import islice
 
 from ..errors import InputError
+from ..notice import Notice
 from ..run import Run
 from ..wording import listed, quoted
 from . import limits
 from .archives import ZIP_MAGIC
 from .columns import Header, Kind
+from .order_doubts import contradiction, wrap_around
 from .phase_order import AmbiguousDatesError, in_order
 from .results_table import read_results
 from .sheets import BrokenRowError, Sheet, text_sheets
@@ -38,7 +40,25 @@ def read_table(source: Source) -> list[Run]:
         if len(tables) > 1:
             names = listed([quoted(table.sheet.name) for table in tables], most=10)
             raise InputError(source.name, f"the sheets {names} hold results. Choose with --sheet.")
+        _note_skipped_sheets(tables[0], sheets)
         return _runs(tables[0])
+
+
+def _note_skipped_sheets(table: Table, sheets: Sequence[Sheet]) -> None:
+    if names := [
+        quoted(each.name) for each in sheets if each is not table.sheet and _has_rows(each)
+    ]:
+        message = (
+            f"In {table.source.name}, only the sheet {quoted(table.sheet.name)} was read: there is "
+            f"no header that we know in {listed(names)}. If results are there, move them to the "
+            "sheet that was read; if not, name that one with --sheet."
+        )
+        table.note(Notice("sheet-skipped", message))
+
+
+def _has_rows(sheet: Sheet) -> bool:
+    with closing(sheet.rows()) as rows:
+        return any(rows)
 
 
 def _refuse_unreadable(source: Source, magic: bytes) -> None:
@@ -95,10 +115,21 @@ def _runs(table: Table) -> list[Run]:
         names = in_order(list(runs), table.source.options.date_order)
     except AmbiguousDatesError as error:
         raise table.error(None, str(error)) from error
+    _note_doubtful_order(table, list(runs), names)
     label = stem_of(table.source.name)
     ordered = [replace(runs[name], phase=name, label="" if name else label) for name in names]
     ordered[-1] = replace(ordered[-1], notices=table.notices)
     return [run.with_source(_token(run)) for run in ordered]
+
+
+def _note_doubtful_order(table: Table, appearing: list[str], order: list[str]) -> None:
+    date_order = table.source.options.date_order
+    if doubt := contradiction(order, table.dates, date_order) or wrap_around(appearing, order):
+        message = (
+            f"In {table.source.name}, {doubt}. A wrong order can make an open defect look fixed. "
+            "To set the order, put a date with its year in each phase's name."
+        )
+        table.note(Notice("phase-order-doubtful", message))
 
 
 def _token(run: Run) -> str:

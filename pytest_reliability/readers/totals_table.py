@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 
+from ..notice import Notice
 from ..properties import split_ids
 from ..run import Hits, Run, Totals
 from ..wording import quoted
 from .numbers import NumberReader
+from .sum_rows import named_sums, possible_sum
 from .table import Record, Table
 
 _NUMERIC_ROLES = ("inputs", "hits", "exposure", "new_defects")
@@ -16,22 +18,22 @@ def read_hits(table: Table) -> dict[str, Run]:
     phases: dict[str, list[Record]] = defaultdict(list)
     for record in figures.records:
         phases[record.phase].append(record)
-    return {name: Run(totals=_phase_of_hits(figures, rows)) for name, rows in phases.items()}
+    return _runs(figures, {name: _phase_of_hits(figures, rows) for name, rows in phases.items()})
 
 
 def read_counts(table: Table) -> dict[str, Run]:
     figures = _Figures(table)
-    runs: dict[str, Run] = {}
+    phases: dict[str, Totals] = {}
     for number, record in enumerate(figures.records, start=1):
-        if (name := record.phase or str(number)) in runs:
+        if (name := record.phase or str(number)) in phases:
             cause = f"phase {quoted(name)} has a row already. Keep one row for each phase."
             raise table.error(record.line, cause)
         inputs, found = figures.amount(record, "inputs"), figures.count(record, "new_defects")
         if inputs is None or (found and not inputs):
             cause = f"{table.heading('inputs')} does not say how much was tested. Fill it in."
             raise table.error(record.line, cause)
-        runs[name] = Run(totals=Totals(inputs, new_defects=found))
-    return runs
+        phases[name] = Totals(inputs, new_defects=found)
+    return _runs(figures, phases)
 
 
 class _Figures:
@@ -55,6 +57,22 @@ class _Figures:
             cause = f"{self.table.heading(role)} has no number. Fill it in, with 0 for none."
             raise self.table.error(record.line, cause)
         return int(value)
+
+
+def _runs(figures: _Figures, phases: dict[str, Totals]) -> dict[str, Run]:
+    """Without the rows of sums, which would double the inputs."""
+    table, sums = figures.table, set(named_sums(phases))
+    for record in figures.records:
+        if record.phase in sums:
+            table.remark("rows-ignored", record.line)
+    phases = {name: totals for name, totals in phases.items() if name not in sums}
+    if name := possible_sum(phases):
+        message = (
+            f"In {table.source.name}, {quoted(name)} was read as a phase, but its figures are the "
+            "sums of the others. If it is their total, call it Total."
+        )
+        table.note(Notice("phase-like-total", message))
+    return {name: Run(totals=totals) for name, totals in phases.items()}
 
 
 def _phase_of_hits(figures: _Figures, records: list[Record]) -> Totals:

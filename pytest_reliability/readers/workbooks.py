@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Generator, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import datetime, time
 from functools import partial
 from typing import Any
@@ -15,11 +15,13 @@ from ..notice import Notice
 from ..progress import progress
 from ..wording import listed, quoted
 from .archives import Unpacker
+from .merges import Merge, merges_in, with_merges
 from .numbers import StoredNumber
 from .sheets import Row, Sheet, tidy
 from .source import NotAReportError, Source, head_of
 
 _ROWS_IN_EXCEL = 1 << 20
+_DECIMAL_PLACES = re.compile(r"\.(0+)")
 # A formula without a stored value. One that gave empty text is marked `t="str"`.
 _BARE_FORMULA = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
@@ -32,7 +34,8 @@ def workbook_sheets(source: Source) -> Iterator[list[Sheet]]:
         with _as_input_error(source.name):
             notices = _inspect(source)
             chosen = _chosen(_load(source).worksheets, source)
-        yield [Sheet(sheet.title, partial(_rows, source.name, sheet), notices) for sheet in chosen]
+            sheets = [_sheet(source.name, sheet, notices) for sheet in chosen]
+        yield sheets
 
 
 @contextmanager
@@ -99,20 +102,42 @@ def _chosen(sheets: list[Any], source: Source) -> list[Any]:
     raise InputError(source.name, f"has no sheet {quoted(wanted)}. Give --sheet one of {titles}.")
 
 
-def _rows(file: str, sheet: Any) -> Generator[Row, None, None]:
+def _sheet(file: str, sheet: Any, notices: tuple[Notice, ...]) -> Sheet:
+    with sheet._get_source() as xml:  # No public call tells which part holds a sheet.
+        merges = merges_in(file, xml)
+    return Sheet(sheet.title, partial(_rows, file, sheet, merges), notices, bool(merges))
+
+
+def _rows(file: str, sheet: Any, merges: list[Merge]) -> Generator[Row, None, None]:
+    with closing(_stored_rows(file, sheet)) as rows:
+        yield from with_merges(rows, merges)
+
+
+def _stored_rows(file: str, sheet: Any) -> Generator[Row, None, None]:
     with _as_input_error(file), progress("Reading results", None, " rows") as advance:
         sheet.reset_dimensions()  # Some writers state too few rows, and openpyxl would stop there.
-        for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+        for line, row in enumerate(sheet.iter_rows(), start=1):
             if line > _ROWS_IN_EXCEL:
                 raise InputError(file, "has more rows than a sheet can. Save it again from Excel.")
-            if any(cells := [_text_of(value) for value in values]):
+            if any(cells := [_text_of(cell) for cell in row]):
                 yield line, cells
             advance(1)
 
 
-def _text_of(value: object) -> str:
-    if isinstance(value, float):
-        return StoredNumber(f"{value:.15g}")
+def _text_of(cell: Any) -> str:
+    if isinstance(value := cell.value, float):
+        return StoredNumber(_with_zeros_shown(f"{value:.15g}", cell.number_format))
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
     return "" if value is None else tidy(str(value))
+
+
+def _with_zeros_shown(number: str, number_format: str) -> str:
+    """As names, 1.1 and 1.10 differ. No digit is ever rounded away."""
+    whole, _, fraction = number.partition(".")
+    places = _DECIMAL_PLACES.search(number_format)
+    return (
+        f"{whole}.{fraction.ljust(len(places[1]), '0')}"
+        if places and fraction.isdigit()
+        else number
+    )

@@ -1,14 +1,14 @@
 """The user's rules: label, merge, split, accept or ignore defects."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
-from fnmatch import translate
 from functools import cached_property
 from typing import Any
 
 from ..errors import UsageError
-from ..pytest_dialect import junit_identity
 from ..results import Result
+from .globs import matcher
 from .keys import FLAG, TEXT, TEXTS, Kind
 from .validation import converted_table
 
@@ -55,24 +55,14 @@ class Rule:
         """Whether the failure meets this rule's `tests` and its `message`, where it has either."""
         if not self.tests and self.message is None:
             return False
-        if self.tests and not self._tests_pattern.match(result.test):
+        if self.tests and not any(matches(result.test) for matches in self._matchers):
             return False
         message = result.failure.message if result.failure else ""
         return self.message is None or self.message.search(message) is not None
 
     @cached_property
-    def _tests_pattern(self) -> re.Pattern[str]:
-        """The globs as written and, where one is a pytest node ID or path, as we name tests."""
-        globs = set(self.tests)
-        for glob in self.tests:
-            suite, name = junit_identity(glob)
-            if "::" in glob:
-                globs |= {f"{suite}::{name}", f"{suite}.{name}::*"}
-            else:
-                globs |= {name, f"{name}::*", f"{name}.*", f"*::{glob}"}
-        globs |= {f"{glob}[*]" for glob in globs if not glob.endswith(("*", "]"))}
-        # Brackets hold a test's parameters far more often than a character class.
-        return re.compile("|".join(translate(glob.replace("[", "[[]")) for glob in globs))
+    def _matchers(self) -> list[Callable[[str], object]]:
+        return [matcher(glob) for glob in self.tests]
 
 
 def parse_rules(tables: object, where: str) -> tuple[Rule, ...]:

@@ -19,7 +19,7 @@ from reader_samples import (
 )
 
 from pytest_reliability import Outcome, Result, Run, hookimpl
-from pytest_reliability.errors import InputError
+from pytest_reliability.errors import InputError, UsageError
 from pytest_reliability.hooks import plugin_manager
 from pytest_reliability.readers import limits
 from pytest_reliability.run import Hits, Totals
@@ -229,3 +229,42 @@ def test_another_package_s_reader_gets_unpacked_files_and_their_runs_get_tokens(
     finally:
         plugin_manager().unregister(reader)
     assert (len(run.roster), len(run.sources)) == (3, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("b.junit", f"<report>{B}</report>"),
+        ("b.out", f'<?xml version="1.0"?>\n<!-- {"licence " * 999} -->\n{B}'),
+        ("b", f'<?xml-stylesheet href="a.xsl"?><!DOCTYPE testsuite [ ]>{B}'),
+        ("b.txt", f'<j:testsuites xmlns:j="j">{B}</j:testsuites>'),
+        ("b.txt", f"<testrun>{B}</testrun>"),
+    ],
+    ids=["suffix", "comment", "doctype", "prefix", "testrun"],
+)
+def test_a_report_is_found_whatever_precedes_its_suite(write, name, content):
+    page = "<!-- <testsuite> --><html><!-- --><testsuite>"
+    (run,) = read(write("d.zip", zipped({"a.xml": A, name: content, "index.html": page})))
+    assert (len(run.roster), codes(run)) == (2, [])
+
+
+@pytest.mark.parametrize(
+    ("answer", "named"),
+    [
+        (Run(), "a Run"),
+        ((run for run in [Run()]), "a generator"),
+        ([Result("c", "a", Outcome.PASSED)], "a list that holds a Result"),
+    ],
+)
+def test_a_reader_s_wrong_answer_is_named(write, answer, named):
+    class Reader:
+        @hookimpl
+        def reliability_read(self, source):
+            return answer
+
+    plugin_manager().register(reader := Reader())
+    try:
+        with pytest.raises(UsageError, match=f"reliability_read returned {named}"):
+            read(write("a.list", "a"))
+    finally:
+        plugin_manager().unregister(reader)

@@ -41,7 +41,7 @@ SPELLINGS = {
     "totals": (CLEAN + "Total,3,67%,1\nExported by the team\n", ["rows-ignored"]),
     "merged": (CLEAN.replace("Cycle 1,b", ",b"), ["phase-carried-down"]),
     "headings": (CLEAN.replace("Cycle 2", "Cycle 2\n"), ["rows-ignored", "phase-carried-down"]),
-    "workbook": (workbook(Notes=[["Read me"]], Data=[["Title"], [], *ROWS]), []),
+    "workbook": (workbook(Notes=[["Read me"]], Data=[["Title"], [], *ROWS]), ["sheet-skipped"]),
 }
 
 

@@ -77,3 +77,20 @@ def test_a_workbook_s_numbers_are_never_in_doubt(read_table):
 def test_doubt_is_an_error_that_names_its_cause(read_table, content, message):
     with pytest.raises(InputError, match=message):
         read_table(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "inputs", "notices"),
+    [
+        (COUNTS + "1;400;9\n2;650;4\nAll phases;1050;13", 1050, ["rows-ignored"]),
+        (COUNTS + "Overall;1050;12\n1;400;9\n2;650;4", 1050, ["rows-ignored"]),
+        (COUNTS + "1;4;1\n2;6;1\nTotal Q1;10;2\n3;5;0\nTotal Q2;5;0", 15, ["rows-ignored"]),
+        (HITS + "a,400,A,2\nb,650,,\nGesamt,1050,,", 1050, ["rows-ignored"]),
+        (COUNTS + "a;400;9\nb;650;4\nProject;1050;13", 2100, ["phase-like-total"]),
+        (COUNTS + "1;100;2\n2;100;1\n3;200;3", 400, []),
+        (COUNTS + "a;100;2\nb;100;1\nAll browsers;300;3", 500, []),
+    ],
+)
+def test_a_row_of_sums_never_silently_doubles_the_inputs(read_table, content, inputs, notices):
+    runs = read_table(content)
+    assert (sum(run.totals.inputs for run in runs), codes(*runs)) == (inputs, notices)
