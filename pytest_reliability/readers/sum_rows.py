@@ -27,13 +27,14 @@ def named_sums(phases: Mapping[str, Totals]) -> list[str]:
     return sums
 
 
-def possible_sum(phases: Mapping[str, Totals]) -> str:
+def possible_sum(phases: Mapping[str, Totals], *, are_named: bool) -> str:
     """A first or last phase, not numbered, whose figures are the others' sums, maybe by chance."""
     names = list(phases)
     for name in (names[-1], names[0]) if len(names) > 2 else ():
         others = [totals for other, totals in phases.items() if other != name]
         is_sum = _agree(phases[name].inputs or 0, _inputs(others))
-        if is_sum and _found([phases[name]]) == _found(others) and not re.search(r"\d", name):
+        is_numbered = are_named and re.search(r"\d", name)
+        if is_sum and _found([phases[name]]) == _found(others) and not is_numbered:
             return name
     return ""
 

@@ -66,10 +66,10 @@ def _runs(figures: _Figures, phases: dict[str, Totals]) -> dict[str, Run]:
         if record.phase in sums:
             table.remark("rows-ignored", record.line)
     phases = {name: totals for name, totals in phases.items() if name not in sums}
-    if name := possible_sum(phases):
+    if name := possible_sum(phases, are_named="phase" in table.columns):
         message = (
             f"In {table.source.name}, {quoted(name)} was read as a phase, but its figures are the "
-            "sums of the others. If it is their total, call it Total."
+            "sums of the others. If it is their total, delete it."
         )
         table.note(Notice("phase-like-total", message))
     return {name: Run(totals=totals) for name, totals in phases.items()}

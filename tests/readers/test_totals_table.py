@@ -87,6 +87,7 @@ def test_doubt_is_an_error_that_names_its_cause(read_table, content, message):
         (COUNTS + "1;4;1\n2;6;1\nTotal Q1;10;2\n3;5;0\nTotal Q2;5;0", 15, ["rows-ignored"]),
         (HITS + "a,400,A,2\nb,650,,\nGesamt,1050,,", 1050, ["rows-ignored"]),
         (COUNTS + "a;400;9\nb;650;4\nProject;1050;13", 2100, ["phase-like-total"]),
+        ("inputs,new_defects\n400,9\n650,4\n1050,13", 2100, ["phase-like-total"]),
         (COUNTS + "1;100;2\n2;100;1\n3;200;3", 400, []),
         (COUNTS + "a;100;2\nb;100;1\nAll browsers;300;3", 500, []),
     ],
