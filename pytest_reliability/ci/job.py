@@ -18,12 +18,17 @@ _OWN_EVENTS = {"push", "schedule", "workflow_dispatch", "repository_dispatch"}
 class PullRequest:
     number: int
     head: str
+    base: str
+    """The branch that it is to join, if the event says."""
 
 
 def pull_request() -> PullRequest | None:
     event = json.loads(Path(os.environ["GITHUB_EVENT_PATH"]).read_bytes())
     request = event.get("pull_request")
-    return PullRequest(int(request["number"]), request["head"]["sha"]) if request else None
+    if not request:
+        return None
+    base = request.get("base", {}).get("ref", "")
+    return PullRequest(int(request["number"]), request["head"]["sha"], base)
 
 
 def repository_url() -> str:

@@ -18,7 +18,7 @@ from .branch import DataBranch
 from .checkout import Checkout
 from .job import pull_request, repository_url
 from .lineage import lineage
-from .remote import Remote
+from .remote import Heads, Remote
 from .runner import warn
 
 
@@ -50,17 +50,23 @@ class Restored:
 
 
 def restore(branch: str, commit: str, checkout: Checkout, folder: Path) -> Restored:
-    """A pull request is to join the default branch, so all of its runs count there."""
     whole, working = folder / "restored.db", folder / "history.db"
     remote, left_out = Remote.at(repository_url()), []
     with remote.clone() as clone:
         exists = DataBranch(clone, branch, warn).pull(whole) is not None
     if exists:
         shutil.copyfile(whole, working)
-        if not pull_request() and commit != clone.heads.commits.get(clone.heads.default):
+        if not _has_all_of_default_branch(commit, clone.heads):
             with History.open(working) as history:
                 left_out = history.keep_only(lineage(commit, checkout, remote))
     return Restored(whole, working, left_out, clone.heads.default)
+
+
+def _has_all_of_default_branch(commit: str, heads: Heads) -> bool:
+    """Its tip has, and so will a pull request that joins it."""
+    if request := pull_request():
+        return request.base in (heads.default, "")
+    return commit == heads.commits.get(heads.default)
 
 
 def assess_file(path: Path, settings: Settings) -> Assessment:

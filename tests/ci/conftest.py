@@ -40,7 +40,8 @@ class Project(Suite):
         if tests is not None:
             results = write_junit(self.root / f"junit-{number}.xml", tests)
             options.setdefault("results", str(results))
-        payload = {"pull_request": {"number": 7, "head": {"sha": "head"}}}
+        base = {"ref": options.pop("base", "main")}
+        payload = {"pull_request": {"number": 7, "head": {"sha": "head"}, "base": base}}
         event_path = self.world / f"event-{number}.json"
         event_path.write_text(json.dumps(payload if event.startswith("pull_request") else {}))
         variables = {

@@ -155,6 +155,18 @@ def test_a_shallow_release_gets_no_credit_for_later_commits(project):
     assert project.tip() == tip
 
 
+@pytest.mark.parametrize(("base", "status"), [("main", "fixed"), ("release", "open")])
+def test_a_pull_request_into_another_branch_gets_no_fix_from_main(project, github, base, status):
+    broken = project.git("rev-parse", "HEAD")
+    project.job(FAILING).run()
+    project.land()
+    project.job(green(5)).run()
+    project.git("checkout", "--quiet", broken)
+    project.git("commit", "--quiet", "--allow-empty", "--message=Proposal")
+    job = project.job(green(4, start=1), event="pull_request", base=base).run()
+    assert statuses(job) == {"BUG-1": status}
+
+
 def test_an_old_commit_that_finishes_late_fixes_nothing(project):
     old = project.git("rev-parse", "HEAD")
     new = project.land()
