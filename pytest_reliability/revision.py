@@ -3,6 +3,7 @@
 import os
 import re
 import subprocess
+import tomllib
 from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from hashlib import blake2b
@@ -45,7 +46,7 @@ def commit_of(revision: str) -> str:
 def has_moved_on(folder: Path, revision: str) -> bool:
     """Whether other code is checked out: another commit, or without the edits `revision` had.
 
-    A change to pyproject.toml alone does not count, since defect rules need no new run.
+    A change to our own settings does not count, since defect rules need no new run.
     """
     commit = commit_of(revision)
     try:
@@ -58,7 +59,7 @@ def has_moved_on(folder: Path, revision: str) -> bool:
         if not _git(root, "rev-parse", "--verify", "-q", f"{commit}^{{commit}}", check=False):
             # Unless the clone is shallow, this is another project's history.
             return _git(root, "rev-parse", "--is-shallow-repository").strip() == "true"
-        has_new_code = bool(_but_settings(_edited(root, commit)))
+        has_new_code = bool(_but_settings(root, commit, _edited(root, commit)))
         return has_new_code and _revision(root, commit, ()) != revision
     except _CANNOT_TELL:
         return False
@@ -84,11 +85,28 @@ def _revision(root: Path, commit: str, outputs: Collection[Path]) -> str:
 
 def _rewritten(root: Path, commit: str) -> set[str]:
     """The commit's own files that are changed or gone."""
-    return _but_settings(_edited(root, commit, "--diff-filter=a"))
+    return _but_settings(root, commit, _edited(root, commit, "--diff-filter=a"))
 
 
-def _but_settings(names: Iterable[str]) -> set[str]:
-    return {name for name in names if Path(name).name != "pyproject.toml"}
+def _but_settings(root: Path, commit: str, names: Iterable[str]) -> set[str]:
+    return {name for name in names if not _differs_only_in_settings(root, commit, name)}
+
+
+def _differs_only_in_settings(root: Path, commit: str, name: str) -> bool:
+    if Path(name).name != "pyproject.toml" or not (root / name).is_file():
+        return False
+    before = _git(root, "cat-file", "blob", f"{commit}:{name}", check=False)
+    try:
+        return _without_settings(before) == _without_settings((root / name).read_text("utf-8"))
+    except ValueError:
+        return False
+
+
+def _without_settings(pyproject: str) -> dict[str, object]:
+    tables = tomllib.loads(pyproject.removeprefix("\ufeff"))
+    if isinstance(tools := tables.setdefault("tool", {}), dict):
+        tools.pop("pytest-reliability", None)
+    return tables
 
 
 def _digest(root: Path, names: Iterable[str]) -> str:

@@ -54,6 +54,18 @@ def test_dropping_a_tested_edit_is_moving_on_but_dropping_build_output_is_not(su
     assert not has_moved_on(suite.root, with_output)
 
 
+@pytest.mark.parametrize(
+    ("addition", "is_code"),
+    [("[tool.pytest-reliability]\nmax_risk = 0.1", False), ("dependencies = ['x']", True)],
+)
+def test_of_pyproject_only_our_settings_are_no_code(suite, addition, is_code):
+    suite.write("[project]", "pyproject.toml")
+    tested = suite.commit()
+    suite.write(f"[project]\n{addition}", "pyproject.toml")
+    suite.commit()
+    assert has_moved_on(suite.root, tested) == is_code
+
+
 def test_what_a_test_run_leaves_behind_is_no_change(suite, commit, cli):
     for name in ("__pycache__/app.pyc", ".coverage", "env/pyvenv.cfg", "env/lib/x.py", "own.txt"):
         suite.write("litter", name)
