@@ -31,3 +31,8 @@ def without_repeat_step(name: str) -> str:
 def is_unexpected_pass(message: str, text: str) -> bool:
     """pytest reports it as a failure or a skip, but the test did pass."""
     return message.startswith(_XPASS) or (message, text) == _UNEXPECTED_SUCCESS
+
+
+def is_summary_of_subtests(message: str) -> bool:
+    """pytest also fails a test for having failed subtests."""
+    return re.fullmatch(r"contains \d+ failed subtests?", message) is not None

@@ -4,8 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+from .errors import UsageError
 from .notice import Notice
-from .results import Outcome, Result
+from .pytest_dialect import is_summary_of_subtests
+from .results import Failure, Outcome, Result
 from .roster import Roster, RosterBuilder
 
 
@@ -51,6 +53,8 @@ class Run:
     roster: Roster = field(default_factory=lambda: RosterBuilder().build())
     failures: tuple[Result, ...] = ()
     """The failed, errored and flaky results. Of the others, the roster says enough."""
+    further_failures: tuple[Result, ...] = ()
+    """A test's failures after its first, which matter only if a rule excuses that."""
     problems: tuple[Problem, ...] = ()
     totals: Totals | None = None
     notices: tuple[Notice, ...] = ()
@@ -76,7 +80,7 @@ class Run:
         """A run of these results. A test given twice counts once, with its worst outcome."""
         builder = RunBuilder()
         for result in results:
-            builder.add(result)
+            builder.add(_checked(result))
         return replace(builder.build(), phase=phase)
 
     @classmethod
@@ -87,6 +91,7 @@ class Run:
         return cls(
             roster=Roster.union([run.roster for run in runs]),
             failures=tuple(dict.fromkeys(each for run in runs for each in run.failures)),
+            further_failures=tuple(dict.fromkeys(f for run in runs for f in run.further_failures)),
             problems=tuple(dict.fromkeys(each for run in runs for each in run.problems)),
             notices=tuple(dict.fromkeys(each for run in runs for each in run.notices)),
             phase=_agreed(run.phase for run in runs),
@@ -104,6 +109,14 @@ class Run:
         return replace(self, sources=sources, random_sources=random_sources)
 
 
+def _checked(result: Result) -> Result:
+    if not isinstance(result.outcome, Outcome):
+        raise UsageError(f"{result.test}: outcome must be an Outcome, not {result.outcome!r}.")
+    if isinstance(result.defects, str):
+        raise UsageError(f"{result.test}: defects must be a tuple of IDs, not {result.defects!r}.")
+    return result
+
+
 def _agreed(labels: Iterable[str]) -> str:
     distinct = set(labels)
     return distinct.pop() if len(distinct) == 1 else ""
@@ -113,6 +126,7 @@ class RunBuilder:
     def __init__(self) -> None:
         self._roster = RosterBuilder()
         self._failures: list[Result] = []
+        self._further_failures: list[Result] = []
         self.problems: list[Problem] = []
 
     def add_plain(self, suite: str, name: str, outcome: Outcome) -> None:
@@ -140,9 +154,18 @@ class RunBuilder:
         if result.outcome >= Outcome.FLAKY:
             self._failures.append(result)
 
+    def add_further(self, first: Result, failures: Iterable[tuple[Outcome, Failure]]) -> None:
+        """All the failures of a test that was added with `first`, as of its subtests."""
+        seen = {first.failure.message} if first.failure else set()
+        for outcome, failure in failures if first.outcome >= Outcome.ERRORED else ():
+            if failure.message not in seen and not is_summary_of_subtests(failure.message):
+                seen.add(failure.message)
+                self._further_failures.append(replace(first, outcome=outcome, failure=failure))
+
     def build(self, *, separate_skips: bool = False) -> Run:
         return Run(
             roster=self._roster.build(separate_skips=separate_skips),
             failures=tuple(self._failures),
+            further_failures=tuple(self._further_failures),
             problems=tuple(self.problems),
         )

@@ -48,7 +48,7 @@ def missing_shards(runs: Sequence[RunHeader]) -> Iterator[str]:
 def _thin_coverage(
     campaign: Campaign, phase: StoredPhase, runs: Sequence[RunHeader]
 ) -> Iterator[str]:
-    executed = phase.tally.executed
+    executed = min(phase.tally.executed, sum(run.executed for run in runs))
     if not executed:
         yield "no test was executed"
         return

@@ -60,8 +60,8 @@ def catalogue(snapshot: Snapshot, settings: Settings, *, fine: bool = False) -> 
             dossiers[label.id] = Dossier(label, verdicts.get(label.id) or Rule(label.id))
         return dossiers[label.id]
 
-    labels = mapper.labels(snapshot.occurrences, fine=fine)
-    for occurrence, its_labels in zip(snapshot.occurrences, labels, strict=True):
+    excused = {rule.id for rule in verdicts.values() if rule.accepted or rule.ignore}
+    for occurrence, its_labels in _labelled(snapshot, mapper, excused, fine=fine):
         if settings.flaky == "defect" or not is_flaky(occurrence):
             for label in its_labels:
                 dossier(label).occurrences.append(occurrence)
@@ -73,6 +73,23 @@ def catalogue(snapshot: Snapshot, settings: Settings, *, fine: bool = False) -> 
         ignored=[each for each in ordered if each.rule.ignore],
         flaky=[each for each in snapshot.occurrences if is_flaky(each)],
     )
+
+
+def _labelled(
+    snapshot: Snapshot, mapper: Mapper, excused: set[str], *, fine: bool
+) -> list[tuple[Occurrence, Sequence[Label]]]:
+    """Each test's first failure in a run. One that a rule excuses must not hide the further."""
+    first = snapshot.occurrences
+    labelled = list(zip(first, mapper.labels(first, fine=fine), strict=True))
+    hiding = {(o.run.id, o.stored.key) for o, its in labelled if any(x.id in excused for x in its)}
+    further = [o for o in snapshot.further_occurrences if (o.run.id, o.stored.key) in hiding]
+    if not further:
+        return labelled
+    # Grouped among the first failures, so that one of a known kind gets the known ID.
+    together = sorted([*first, *further], key=lambda each: each.run.position)
+    regrouped = zip(together, mapper.labels(together, fine=fine), strict=True)
+    labelled += [(each, its) for each, its in regrouped if each.stored.is_further]
+    return sorted(labelled, key=lambda pair: pair[0].run.position)
 
 
 def _table_rows(snapshot: Snapshot) -> Iterator[tuple[int, Hits]]:

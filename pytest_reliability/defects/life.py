@@ -26,6 +26,7 @@ class Life:
 class Judge:
     def __init__(self, snapshot: Snapshot, *, assume_fixed: bool) -> None:
         self._assume_fixed = assume_fixed
+        self._last_run = snapshot.runs[-1] if snapshot.runs else None
         self._runs = {run.id: run.position for run in snapshot.runs}
         self._standing = {run.id for run in snapshot.standing_runs()}
         self._latest_phase = snapshot.latest_phase.number if snapshot.latest_phase else 0
@@ -41,15 +42,29 @@ class Judge:
         if self._is_closed_by_rule(defect):
             return Life("fixed", FIXED_BY_RULE)
         if life.status == "open":
-            return Life("open", f"{life.reason} {_how_to_close(defect)}")
+            return Life("open", f"{life.reason} {self._how_to_close(defect)}")
         return life
 
     def _is_closed_by_rule(self, defect: Dossier) -> bool:
         """A rule left from an earlier fix must not close a defect that came back."""
         if not defect.rule.fixed_after:
-            return defect.rule.fixed and not _came_back(defect)
+            return defect.rule.fixed and not self._may_outlive_a_rule(defect)
         named = self._runs.get(defect.rule.fixed_after)
         return named is not None and all(o.run.position <= named for o in defect.occurrences)
+
+    def _may_outlive_a_rule(self, defect: Dossier) -> bool:
+        """Whether it came back, or failed on the very code that ran last."""
+        last = self._last_run
+        is_in_this_code = any(last and last.has_revision_of(o.run) for o in _uncleared(defect))
+        has_gap = len(defect.phases) <= defect.phases[-1] - defect.phases[0]
+        return is_in_this_code or has_gap or was_reopened(defect)
+
+    def _how_to_close(self, defect: Dossier) -> str:
+        dated = f'fixed_after = "{defect.occurrences[-1].run.id}"'
+        if defect.rule.fixed:
+            return f"Its rule does not cover the last failure. If that is fixed too, write {dated}."
+        line = dated if self._may_outlive_a_rule(defect) else "fixed = true"
+        return f"If it is fixed and its test is gone for good, a rule can say {line}."
 
     def _fails_now(self, defect: Dossier) -> bool:
         return any(each.run.id in self._standing for each in _uncleared(defect))
@@ -90,19 +105,6 @@ def _uncleared(defect: Dossier) -> Sequence[Occurrence]:
 def _why_waiting(occurrence: Occurrence) -> str:
     where = f" on {occurrence.run.environment}" if occurrence.run.environment else ""
     return f"{occurrence.stored.result.test} has not passed{where} since the code could be fixed."
-
-
-def _came_back(defect: Dossier) -> bool:
-    has_gap = len(defect.phases) <= defect.phases[-1] - defect.phases[0]
-    return has_gap or was_reopened(defect)
-
-
-def _how_to_close(defect: Dossier) -> str:
-    dated = f'fixed_after = "{defect.occurrences[-1].run.id}"'
-    if defect.rule.fixed:
-        return f"Its rule does not cover the last failure. If that is fixed too, write {dated}."
-    line = dated if _came_back(defect) else "fixed = true"
-    return f"If it is fixed and its test is gone for good, a rule can say {line}."
 
 
 def _after_random_passes(failures: Sequence[Occurrence], inputs_per_hit: float) -> Life:

@@ -74,6 +74,9 @@ def admitted(run: Run, runs: RunTable, mask: Callable[[str], str]) -> StoredRun:
     if any(runs.holding(token) for token in run.random_sources):
         roster = _without_draws(roster)
     failures = tuple(StoredFailure.of(result, mask) for result in run.failures)
+    failures += tuple(
+        StoredFailure.of(each, mask, is_further=True) for each in run.further_failures
+    )
     return StoredRun(header, roster, failures, run.sources)
 
 

@@ -26,9 +26,13 @@ class StoredFailure:
     """Without the failure's text, which few readers need."""
     signature: Signature
     packed_text: bytes
+    is_further: bool
+    """Whether the test had failed otherwise before it, in the same run."""
 
     @classmethod
-    def of(cls, result: Result, mask: Callable[[str], str]) -> "StoredFailure":
+    def of(
+        cls, result: Result, mask: Callable[[str], str], *, is_further: bool = False
+    ) -> "StoredFailure":
         failure = result.failure or Failure()
         failure = replace(failure, message=mask(failure.message), text=mask(failure.text))
         masked = replace(result, suite=mask(result.suite), name=mask(result.name), failure=failure)
@@ -38,15 +42,17 @@ class StoredFailure:
             replace(masked, failure=brief),
             signature_of(masked),
             zlib.compress(clipped(failure.text, STORED_TEXT_LENGTH, "\n").encode()),
+            is_further,
         )
 
     @classmethod
     def from_row(cls, key: int, content: str, text: bytes) -> "StoredFailure":
-        (suite, name, outcome, defects, source, fresh), failure, signature = json.loads(content)
+        test, failure, signature, is_further = json.loads(content)
+        suite, name, outcome, defects, source, fresh = test
         message, kind, file, line = failure
         failure = Failure(message, "", kind, file, line)
         result = Result(suite, name, Outcome(outcome), failure, tuple(defects), source, fresh)
-        return cls(key, result, Signature(**signature), text)
+        return cls(key, result, Signature(**signature), text, is_further)
 
     def row(self) -> tuple[int, int, str, bytes]:
         """The digest leaves out what differs on every run, so a standing failure is stored once."""
@@ -57,6 +63,7 @@ class StoredFailure:
                 [*test, result.defects, result.defect_source, result.fresh_input],
                 [failure.message, failure.type, failure.file, failure.line],
                 {name: getattr(self.signature, name) for name in _SIGNATURE_FIELDS},
+                self.is_further,
             ],
             separators=(",", ":"),
         )

@@ -44,7 +44,9 @@ class RunHeader:
     def repeats(self, earlier: "RunHeader") -> bool:
         """Whether this run tried again where `earlier` ran, and is not a job beside it."""
         is_same_place = self.environment != "" and self.environment == earlier.environment
-        return is_same_place and earlier.recorded <= self.follows
+        ours, theirs = set(self.shard.split()), set(earlier.shard.split())
+        is_same_part = not (ours and theirs and ours.isdisjoint(theirs))
+        return is_same_place and is_same_part and earlier.recorded <= self.follows
 
     def has_revision_of(self, other: "RunHeader") -> bool:
         return self.revision != "" and self.revision == other.revision

@@ -14,7 +14,7 @@ from ..results import Outcome
 from ..roster import positions_in
 from .header import RunHeader
 from .memory import NO_PHASE, Memory
-from .moves import Moves
+from .moves import Moves, Scene
 from .namesakes import Namesakes
 from .phase_book import PhaseBook
 from .registry import NumberedRoster
@@ -57,20 +57,20 @@ class Ledger:
         self._order.note(run)
         self._revive_failures(run)
         self._settle_failures(number, executed)
-        self._guess_moves(run, book.number, executed)
+        scene = Scene(executed.tests, self._memory, self._namesakes)
+        self._guess_moves(run, book.number, executed, scene)
         self._remember(run, book.number, executed, is_fresh)
-        self._moves.take_back(executed, self._memory)
+        self._moves.take_back(scene)
         self._enter_failures(number, book.number, executed)
 
-    def _guess_moves(self, run: RunHeader, phase: int, executed: NumberedRoster) -> None:
+    def _guess_moves(
+        self, run: RunHeader, phase: int, executed: NumberedRoster, scene: Scene
+    ) -> None:
         memory = self._memory
         memory.origins[executed.tests] = executed.origins
         is_new = memory.last_phase[executed.tests] == NO_PHASE
         if is_new.any() and memory.last_phase.any():
-            new, is_shard = executed.where(is_new), bool(run.shard)
-            self._moves.guess(
-                new, executed, memory, self._namesakes, phase=phase, is_shard=is_shard
-            )
+            self._moves.guess(executed.where(is_new), scene, phase, is_shard=bool(run.shard))
 
     def _remember(
         self, run: RunHeader, phase: int, executed: NumberedRoster, is_fresh: NDArray[np.bool_]

@@ -6,10 +6,11 @@ be taken back once both tests turn out to exist.
 
 import sqlite3
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..roster import Numbers, positions_in
 from .columns import pack, unpack
@@ -18,7 +19,18 @@ from .namesakes import Namesakes
 from .phase_book import Tally, sums
 from .registry import NumberedRoster
 
+Table = NDArray[np.void]
+
 _COLUMNS = ("test", "former", "phase", "former_phase", "origin", "inputs")
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What is known as a run is entered."""
+
+    executed: Numbers
+    memory: Memory
+    namesakes: Namesakes
 
 
 class Moves:
@@ -30,39 +42,47 @@ class Moves:
         db.execute("DELETE FROM ledger_moves")
         db.execute("INSERT INTO ledger_moves VALUES (?)", [pack(self._rows[c] for c in _COLUMNS)])
 
-    def guess(
-        self,
-        new: NumberedRoster,
-        executed: NumberedRoster,
-        memory: Memory,
-        namesakes: Namesakes,
-        *,
-        phase: int,
-        is_shard: bool,
-    ) -> None:
+    def guess(self, new: NumberedRoster, scene: Scene, phase: int, *, is_shard: bool) -> None:
         """A new test has moved if it has a namesake elsewhere, which this run lacks."""
-        if not (related := namesakes.related_origins(new.origins)):
+        if not (related := scene.namesakes.related_origins(new.origins)):
             return
-        is_free = np.isin(memory.origins, related) & (memory.last_phase != NO_PHASE)
-        is_free[executed.tests] = is_free[self._rows["former"]] = False
-        tests, formers = namesakes.pairs(new.tests, np.flatnonzero(is_free))
+        unknown, inputs = np.zeros_like(new.tests), np.where(new.fresh, 0, new.examples)
+        rows = _table(new.tests, unknown, unknown + phase, unknown, new.origins, inputs)
+        free = self._free_tests(related, scene)
+        is_from_before = scene.memory.last_phase[free] != phase
+        found = _paired(rows, free[is_from_before], scene)
+        rest = _paired(rows[~np.isin(rows["test"], found["test"])], free[~is_from_before], scene)
         # What ran earlier in this phase is another part of the suite, unless the whole has moved.
-        if is_shard or 2 * len(tests) <= len(executed.tests):
-            is_from_before = memory.last_phase[formers] != phase
-            tests, formers = tests[is_from_before], formers[is_from_before]
-        at, phases = positions_in(new.tests, tests), np.full(len(tests), phase)
-        inputs = np.where(new.fresh[at], 0, new.examples[at])
-        found = _table(tests, formers, phases, memory.last_phase[formers], new.origins[at], inputs)
-        self._rows = np.concatenate([self._rows, found])
+        is_whole = not is_shard and 2 * (len(found) + len(rest)) > len(scene.executed)
+        self._rows = np.concatenate([self._rows, found, rest if is_whole else rest[:0]])
 
-    def take_back(self, executed: NumberedRoster, memory: Memory) -> None:
+    def take_back(self, scene: Scene) -> None:
         """Two tests that run together, or in the same later phase, are two tests."""
         tests, formers = self._rows["test"], self._rows["former"]
-        are_together = positions_in(executed.tests, tests) >= 0
-        are_together &= positions_in(executed.tests, formers) >= 0
-        last = memory.last_phase[formers]
-        are_together |= (last == memory.last_phase[tests]) & (last != self._rows["former_phase"])
-        self._rows = self._rows[~are_together]
+        are_together = positions_in(scene.executed, tests) >= 0
+        are_together &= positions_in(scene.executed, formers) >= 0
+        last = scene.memory.last_phase[formers]
+        is_in_one_phase = last == scene.memory.last_phase[tests]
+        are_together |= is_in_one_phase & (last != self._rows["former_phase"])
+        wrong, self._rows = self._rows[are_together], self._rows[~are_together]
+        for phase in np.unique(wrong["phase"]):
+            self._guess_again(wrong[wrong["phase"] == phase], phase, scene)
+
+    def _guess_again(self, rows: Table, phase: int, scene: Scene) -> None:
+        """The test may have moved after all, from a namesake that has not run since."""
+        free = self._free_tests(scene.namesakes.related_origins(rows["origin"]), scene)
+        gone = free[scene.memory.last_phase[free] < phase]
+        # A test cannot have come from one that came from it.
+        later = rows["test"]
+        while len(later := self._rows["test"][np.isin(self._rows["former"], later)]):
+            gone = np.setdiff1d(gone, later)
+        self._rows = np.concatenate([self._rows, _paired(rows, gone, scene)])
+
+    def _free_tests(self, origins: list[int], scene: Scene) -> Numbers:
+        """Those known tests of these origins that the run lacks, and no move starts from."""
+        is_free = np.isin(scene.memory.origins, origins) & (scene.memory.last_phase != NO_PHASE)
+        is_free[scene.executed] = is_free[self._rows["former"]] = False
+        return np.flatnonzero(is_free)
 
     def applied(self, phase: int, tally: Tally, packed_origins: bytes) -> tuple[Tally, bytes]:
         """A phase's counts, as they would be had its moved tests kept their names."""
@@ -94,5 +114,14 @@ class Moves:
         return dict(zip(rows["test"].tolist(), rows["former"].tolist(), strict=True))
 
 
-def _table(*columns: Numbers) -> np.ndarray:
+def _paired(rows: Table, candidates: Numbers, scene: Scene) -> Table:
+    """The rows whose test has a namesake among the candidates, with that as their former test."""
+    tests, formers = scene.namesakes.pairs(rows["test"], candidates)
+    rows = np.sort(rows, order="test")
+    rows = rows[positions_in(rows["test"], tests)]
+    rows["former"], rows["former_phase"] = formers, scene.memory.last_phase[formers]
+    return rows
+
+
+def _table(*columns: Numbers) -> Table:
     return np.rec.fromarrays(columns, dtype=[(name, np.int64) for name in _COLUMNS])

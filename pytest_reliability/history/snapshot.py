@@ -69,6 +69,8 @@ class Snapshot:
     runs: Sequence[RunHeader]
     occurrences: Sequence[Occurrence]
     """In the order of their runs."""
+    further_occurrences: Sequence[Occurrence]
+    """A test's failures after its first in a run."""
     origin_names: Sequence[str]
 
     @property
@@ -79,10 +81,15 @@ class Snapshot:
     def standing_runs(self) -> list[RunHeader]:
         """The runs that describe the product as it is: the last, and the jobs beside it."""
         standing: list[RunHeader] = []
-        for run in reversed(self.latest_phase.runs if self.latest_phase else ()):
-            if not any(_supersedes(later, run) for later in standing):
+        for run in reversed(self.runs):
+            if _is_beside(run, self.runs[-1]) and not any(_supersedes(s, run) for s in standing):
                 standing.append(run)
         return standing[::-1]
+
+
+def _is_beside(run: RunHeader, last: RunHeader) -> bool:
+    """Another job on the same code is so, whatever it calls its phase."""
+    return run.phase_key == last.phase_key or (run.has_revision_of(last) and run.environment != "")
 
 
 def _supersedes(later: RunHeader, earlier: RunHeader) -> bool:
@@ -97,7 +104,9 @@ def read_snapshot(db: sqlite3.Connection) -> Snapshot:
     phases = read_phases(db, headers)
     phase_of = {run.id: phase.number for phase in phases for run in phase.runs}
     occurrences = sorted(_occurrences(db, headers, phase_of), key=lambda each: each.run.position)
-    return Snapshot(phases, list(headers.values()), occurrences, origin_names(db))
+    first = [each for each in occurrences if not each.stored.is_further]
+    further = [each for each in occurrences if each.stored.is_further]
+    return Snapshot(phases, list(headers.values()), first, further, origin_names(db))
 
 
 def read_phases(db: sqlite3.Connection, headers: Mapping[int, RunHeader]) -> list[StoredPhase]:

@@ -1,8 +1,9 @@
 """Folding pytest's reports into one result for each test. Under xdist, the controller does it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import pytest
 
@@ -12,6 +13,9 @@ from ..readers.limits import capped_failure
 from ..results import Failure, Outcome, Result
 from .faults import Faults
 
+if TYPE_CHECKING:
+    from ..run import RunBuilder
+
 _DESELECTED = "reliability_deselected"
 
 
@@ -20,16 +24,20 @@ class _Notes:
     """What is known of a test that did more than pass."""
 
     is_skipped: bool = False
-    worst: Outcome | None = None
-    failure: Failure | None = None
+    failures: list[tuple[Outcome, Failure]] = field(default_factory=list)
     retried: Failure | None = None
     xfail_reasons: tuple[str, ...] = ()
     properties: Sequence[tuple[str, object]] = ()
 
+    @property
+    def failure(self) -> Failure | None:
+        """The first of the worst."""
+        return max(self.failures, key=lambda each: each[0])[1] if self.failures else None
+
     def outcome(self, *, has_passed: bool) -> Outcome | None:
         """None if it was cut short before it showed anything."""
-        if self.worst:
-            return self.worst
+        if self.failures:
+            return max(outcome for outcome, _ in self.failures)
         if has_passed and not self.is_skipped:
             return Outcome.FLAKY if self.retried else Outcome.PASSED
         if self.retried:
@@ -97,7 +105,7 @@ class Recorder:
         notes = self._notes[report.nodeid]
         if str(report.outcome) == "rerun":
             notes.retried = notes.retried or notes.failure or _failure(report)
-            notes.is_skipped, notes.worst, notes.failure = False, None, None
+            notes.is_skipped, notes.failures = False, []
             self._passed.discard(report.nodeid)
         elif hasattr(report, "wasxfail"):
             notes.is_skipped = True
@@ -108,24 +116,23 @@ class Recorder:
             self._passed.add(report.nodeid)
         elif report.failed:
             outcome = Outcome.ERRORED if report.when in ("setup", "teardown") else Outcome.FAILED
-            if notes.worst is None or outcome > notes.worst:
-                notes.worst, notes.failure = outcome, _failure(report)
+            notes.failures.append((outcome, _failure(report)))
 
     def unfinished(self) -> int:
         return sum(not self._is_finished.get(node_id) for node_id in self.collected)
 
-    def plain_passes(self) -> list[tuple[str, str]]:
-        """The suite and name of each test that `other_results` leaves out."""
+    def add_results_to(self, builder: "RunBuilder") -> None:
         plain = (each for each in self._is_finished if each not in self._notes)
-        return [junit_identity(node_id) for node_id in plain if self._has_passed(node_id)]
-
-    def other_results(self) -> Iterator[Result]:
+        if passes := [junit_identity(node_id) for node_id in plain if self._has_passed(node_id)]:
+            builder.add_passes(*zip(*passes, strict=True))
         for node_id, notes in self._notes.items():
             if (outcome := notes.outcome(has_passed=self._has_passed(node_id))) is None:
                 continue
             result = Result(*junit_identity(node_id), outcome, notes.failure or notes.retried)
             named = [(str(name), str(value)) for name, value in notes.properties]
-            yield describe(result, named, telling_reason(notes.xfail_reasons))
+            result = describe(result, named, telling_reason(notes.xfail_reasons))
+            builder.add(result)
+            builder.add_further(result, notes.failures)
 
     def _has_passed(self, node_id: str) -> bool:
         return node_id in self._passed and self._is_finished[node_id]

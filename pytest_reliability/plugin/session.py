@@ -83,10 +83,7 @@ class Session:
         from ..run import Problem, RunBuilder
 
         request, builder = self._request, RunBuilder()
-        if passes := self._recorder.plain_passes():
-            builder.add_passes(*zip(*passes, strict=True))
-        for result in self._recorder.other_results():
-            builder.add(result)
+        self._recorder.add_results_to(builder)
         run = builder.build()
         problems = [
             Problem(full_name(*junit_identity(node)), f"not collected: {why}", Outcome.ERRORED)

@@ -15,7 +15,7 @@ from ..settings.keys import shard
 from ..wording import quoted
 from .junit_elements import Case, Columns, Suite, as_rows, properties_in
 from .junit_identity import Naming
-from .junit_meaning import FAILING_TAGS, Interpreter, as_one_case, suite_error
+from .junit_meaning import FAILING_TAGS, Interpreter, all_failures, as_one_case, suite_error
 from .junit_parser import JunitParser
 from .source import Source
 from .statuses import Statuses, how_to_map
@@ -122,6 +122,7 @@ class _Reading:
             self._builder.problems.append(meaning)
         else:
             self._builder.add(meaning)
+            self._builder.add_further(meaning, all_failures(case, is_pytest=naming.is_pytest))
 
     def _property(self, name: str) -> str:
         """Empty where the suites of a merged file disagree."""

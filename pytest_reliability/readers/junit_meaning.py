@@ -133,7 +133,21 @@ def _xfail_reason(case: Case) -> str | None:
 def _failure(case: Case, lines_from_zero: bool) -> Failure:
     """The first that says anything: WebdriverIO leaves `<failure/>` empty beside an `<error>`."""
     details = _verdicts(case, *FAILING_TAGS) or [Detail("failure", {})]
-    detail = next((each for each in details if each.message or each.text.strip()), details[0])
+    return _failure_in(case, next(filter(_says_anything, details), details[0]), lines_from_zero)
+
+
+def all_failures(case: Case, *, is_pytest: bool) -> list[tuple[Outcome, Failure]]:
+    """Of a case that has several."""
+    details = _verdicts(case, "failure", "error")
+    telling = filter(_says_anything, details if len(details) > 1 else ())
+    return [(_OUTCOME_OF_TAG[each.tag], _failure_in(case, each, is_pytest)) for each in telling]
+
+
+def _says_anything(detail: Detail) -> bool:
+    return bool(detail.message or detail.text.strip())
+
+
+def _failure_in(case: Case, detail: Detail, lines_from_zero: bool) -> Failure:
     place = case.attributes if case.attributes.get("file") else detail.attributes
     line = place.get("line", "")
     number = int(line) + lines_from_zero if re.fullmatch("[0-9]{1,9}", line) else 0

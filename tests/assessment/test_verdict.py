@@ -82,6 +82,14 @@ def test_a_complete_run_makes_up_for_an_interrupted_one_but_not_for_another_job(
     assert status(replace(broken, environment=""), replace(whole, environment="")) == "insufficient"
 
 
+def test_naming_phases_hides_no_gap():
+    whole = on("r1", passes(ENOUGH), phase="1.0")
+    assert status(whole, on("r2", skip(0), phase="1.0")) == "insufficient"
+    lost_job = replace(whole, problems=(Problem("", "no results from job test"),))
+    release = replace(whole, phase="", environment="release")
+    assert (status(whole, release), status(lost_job, release)) == ("pass", "insufficient")
+
+
 def test_a_corner_of_the_suite_makes_up_for_nothing():
     broken = on("r1", passes(ENOUGH), problems=(Problem("app", "not collected"),))
     assert status(broken, on("r1", passes(2), narrowed=True)) == "insufficient"

@@ -77,6 +77,19 @@ def test_nothing_but_acceptance_closes_a_defect_that_fails_now():
     assert statuses(assessed(*runs, rules=[{"id": "A", "accepted": "rare"}])) == {"A": "accepted"}
 
 
+@pytest.mark.parametrize(("shard", "expected"), [("2/2", {"A": "open"}), ("1/2", {})])
+def test_a_pass_in_another_shard_is_no_retry(shard, expected):
+    runs = on("r1", FAILING, shard="1/2"), on("r1", passes(1), shard=shard)
+    assert statuses(assessed(*runs)) == expected
+
+
+def test_a_rule_and_a_lucky_draw_do_not_close_what_failed_on_this_code():
+    unlucky, lucky = failure(0, "A", fresh_input=True), passes(1, fresh_input=True)
+    runs, rules = (on("r1", unlucky), on("r2", unlucky)), [{"id": "A", "fixed": True}]
+    assert statuses(assessed(*runs, on("r2", lucky), rules=rules)) == {"A": "open"}
+    assert statuses(assessed(*runs, on("r3", lucky), rules=rules)) == {"A": "fixed"}
+
+
 def test_a_fixed_defect_reopens():
     [defect] = assessed(run(FAILING), run(passes(1)), run(FAILING)).defects
     assert (defect.status, defect.reopened, defect.regression) == ("open", True, False)

@@ -85,6 +85,24 @@ def test_namesakes_that_move_together_keep_their_own_hits():
     assert [defect.hits for defect in assessment.defects] == [1] * 12 + [2]
 
 
+@pytest.mark.parametrize("mover", ["mysql", "sqlite"])
+@pytest.mark.parametrize("moved_runs_first", [True, False])
+def test_a_move_is_found_among_namesakes_that_stay(mover, moved_runs_first):
+    tests = {name: at(f"tests.{name}.test_api", *passes(20)) for name in ("mysql", "sqlite", "pg")}
+    staying = [each for name, its in tests.items() if name != mover for each in its]
+    moved = at(f"tests.local.{mover}.test_api", *passes(20))
+    parts = [moved, staying] if moved_runs_first else [staying, moved]
+    runs = [run(each, revision="r2") for each in (*parts, moved + staying)]
+    assert inputs(assessed(run(*tests.values(), revision="r1"), *runs)) == [60, 0]
+
+
+def test_moves_never_form_a_circle():
+    a, b, c = (at(f"{place}.test_io", failure(0, "A")) for place in "abc")
+    places_and_phases = [(a, "1"), (b, "2"), (c, "1"), (a + b, "3")]
+    assessment = assessed(*(run(tests, phase=phase) for tests, phase in places_and_phases))
+    assert (assessment.inputs, assessment.defects[0].hits) == (2, 2)
+
+
 def test_moved_random_input_tests_stay_fresh():
     tests = passes(20, fresh_input=True)
     assessment = assessed(run(at("a.test_io", *tests)), run(at("b.test_io", *tests)))

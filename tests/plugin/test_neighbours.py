@@ -204,6 +204,31 @@ def test_any_subtest_s_xfail_can_name_the_defect(suite, cli, reasons):
         assert [(d["id"], d["status"]) for d in report["defects"]] == [("BUG-11", "open")]
 
 
+def test_an_excused_failure_hides_no_other_of_its_test(suite, cli):
+    suite.write("""
+        def staging(): raise ConnectionError("staging is down")
+        @pytest.fixture
+        def leak():
+            yield
+            raise OSError("leak")
+        def test_two(subtests):
+            with subtests.test(): staging()
+            with subtests.test(): {}["key"]
+        def test_teardown(leak): staging()
+        def test_one(subtests):
+            with subtests.test(): staging()
+    """)
+    assert [len(d["tests"]) for d in suite.record("--junitxml=junit.xml")["defects"]] == [3]
+    rule = '[[tool.pytest-reliability.defect]]\nmessage = "staging"\nignore = "not ours"'
+    suite.write(rule, "pyproject.toml")
+    reports = cli.json(), cli.json("junit.xml", "--phase", "run 1")
+    assert essence(reports[0]) == essence(reports[1])
+    assert sorted((d["tests"], d["status"]) for d in reports[0]["defects"]) == [
+        (["test_app::test_teardown"], "open"),
+        (["test_app::test_two"], "open"),
+    ]
+
+
 def test_declared_shards_are_complete_together(suite, cli):
     suite.write(THREE)
     first = suite.record(
