@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -48,7 +48,7 @@ class RobustPosterior(Posterior):
         if not self.evidence.inputs:
             highest = OUT_OF_REACH if self.evidence.counts else 1
             return Tabulated.of_counts(np.ones(1), first=highest)
-        rates = [each.rate(0) for each in self._fits]
+        rates = [each.rate_now for each in self._fits]
         typical = max(1, *(each.mean for each in rates)) / self._campaign
         if not self.evidence.counts:
             typical = min(typical, 1)
@@ -125,6 +125,8 @@ class RobustPosterior(Posterior):
 
     @cached_property
     def _fit(self) -> Unfound:
+        if not (self.evidence.hits or self.evidence.counts):
+            return _fit_without_defects(self._shape)
         return Unfound(self._finds, self._shape, STANDARD)
 
     @cached_property
@@ -143,3 +145,9 @@ class RobustPosterior(Posterior):
         if self._is_rough:
             return self._fits[: 1 + len(others)]
         return [self._fine_fit, *(Unfound(each, self._shape, FINE) for each in others)]
+
+
+@lru_cache(8)
+def _fit_without_defects(shape: float | None) -> Unfound:
+    """In units of the campaign, all clean histories are one, and a report asks about dozens."""
+    return Unfound(Finds.of(Evidence.from_phases(inputs=[1], hits=[[]])), shape, STANDARD)

@@ -16,7 +16,8 @@ from .tabulated import Array
 
 _CROWD_SDS = 2
 _LEAST_BURST = 20
-_DISPERSION_AFTER_BURST = 1.5  # Makes up for what the burst hides of its own phase.
+_LEAST_BROAD_CROWD = 50
+_DISPERSION_AFTER_OUTAGE = 1.5  # Makes up for the real defects that are left out with it.
 _STEPS = 2**22
 
 
@@ -27,6 +28,8 @@ def without_outages(finds: Finds) -> list[Finds]:
     kept = [hits, narrow]
     if (crowded := _crowded(hits)).any():
         kept += [_thinned(hits, crowded), narrow[(narrow.hits == 1) | ~_crowded(narrow)]]
+    if hits.defects[crowded & (hits.hits >= BROAD_HITS)].sum() >= _LEAST_BROAD_CROWD:
+        finds = replace(finds, dispersion=max(finds.dispersion, _DISPERSION_AFTER_OUTAGE))
     return _distinct(replace(finds, hits=each) for each in kept)[1:]
 
 
@@ -58,7 +61,7 @@ def _after_a_burst(finds: Finds) -> Finds | None:
     later = replace(later, exposure=(later.exposure - burst) / (1 - burst))
     # A short sequel is stretched to half the campaign, lest its want of inputs decide the answer.
     length = max(1 - float(burst), 0.5)
-    return replace(finds, hits=later, length=length, dispersion=_DISPERSION_AFTER_BURST)
+    return replace(finds, hits=later, length=length, dispersion=_DISPERSION_AFTER_OUTAGE)
 
 
 def _crowded(hits: Hits) -> NDArray[np.bool_]:

@@ -63,6 +63,10 @@ class Unfound:
         rare, common = (each.odds_found_by(extra_inputs) for each in (self._rare, _COMMON))
         return self._count(rare, common)
 
+    @cached_property
+    def rate_now(self) -> "Total":
+        return self.rate(0)
+
     def rate(self, extra_inputs: float) -> "Total":
         return self._total(extra_inputs / self._length, unit=1 / self._length)
 

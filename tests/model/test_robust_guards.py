@@ -43,6 +43,19 @@ def test_an_outage_does_not_shrink_the_remaining_size(groups):
     assert with_it.reliability(max_size=100) < without.reliability(max_size=100) + 0.02
 
 
+def test_a_broad_outage_that_buries_real_broad_defects_lowers_the_bound_little():
+    first = [1] * 18 + [2] * 14 + [3] * 7 + [4, 5] * 3 + [6, 6, 7, 8, 10]
+    hits = [first, [1] * 16 + [2, 2, 2, 4, 5, 6], [1] * 7, [1] * 7 + [2], [1] * 7]
+    evidence = Evidence.from_phases([1000] * 5, hits)
+    with_it = with_outage(evidence, OUTAGES["100 groups of 5 to 30"], 1000)
+    assert fit(with_it).risk_bound() > 0.95 * fit(evidence).risk_bound()
+
+
+def test_clean_histories_share_a_fit_but_not_a_bound():
+    short, long = (fit(Evidence.from_phases([inputs], [[]])) for inputs in (300, 30_000))
+    assert short.risk_bound() == pytest.approx(100 * long.risk_bound(), rel=0.01)
+
+
 def test_an_ordinary_history_needs_no_other_reading():
     finds = Finds.of(Evidence.from_phases([500, 500], [[1] * 9 + [2] * 4 + [3], [1] * 6]))
     assert without_outages(finds) == after_bursts([finds]) == []
