@@ -1,7 +1,8 @@
 """What would have been said after earlier phases, beside what then happened."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from .campaign import Campaign, Finding
 from .display import PastPoint
@@ -9,6 +10,7 @@ from .fitting import Fitter
 from .values import Backtest, Change, Defect, Phase
 
 MOST_PHASES = 20
+_LEVEL_WITHIN = 1.01
 
 
 def _forecastable(campaign: Campaign) -> Sequence[int]:
@@ -41,7 +43,18 @@ def past_points(campaign: Campaign, fitter: Fitter) -> list[PastPoint]:
     """Mostly the fits that the back-test has made already."""
     with_inputs = [phase for phase, inputs in campaign.inputs.items() if inputs]
     phases = {phase - 1 for phase in _forecastable(campaign)} | set(with_inputs[-1:])
-    return [past_point(campaign, fitter, phase) for phase in sorted(phases - {campaign.last})]
+    telling = _telling(campaign, sorted(phases - {campaign.last}))
+    return [past_point(campaign, fitter, phase) for phase in telling]
+
+
+def _telling(campaign: Campaign, phases: Sequence[int]) -> Iterator[int]:
+    """Without those in a stretch where next to nothing changed: the curve is level there."""
+    hits, inputs = None, 0.0
+    for phase, following in pairwise([*phases, campaign.last]):
+        now, then = campaign.evidence(through=phase), campaign.evidence(through=following)
+        if not (hits == now.hits == then.hits and then.inputs < _LEVEL_WITHIN * inputs):
+            hits, inputs = now.hits, now.inputs
+            yield phase
 
 
 def last_change(

@@ -109,3 +109,11 @@ def test_the_charts_agree_with_the_figures(model):
 def test_a_size_threshold_is_out_of_reach_with_too_few_defects():
     assessment = assessed(run(passes(5000), failure(0)), run(passes(5000)), max_size=100)
     assert (assessment.verdict.status, assessment.stopping.inputs) == ("insufficient", None)
+
+
+def test_the_past_skips_only_phases_that_changed_next_to_nothing():
+    runs = [run(passes(2_000 + phase)) for phase in range(10)]
+    runs[5] = run(passes(2_005), failure(2_004, "A"))
+    assert [point.phase for point in assessed(*runs).charts.past] == [1, 5, 6, 10]
+    growing = assessed(*(run(passes(100 * phase)) for phase in range(1, 6)))
+    assert [point.phase for point in growing.charts.past] == [1, 2, 3, 4, 5]
