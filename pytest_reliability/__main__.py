@@ -8,7 +8,7 @@ import sys
 def run() -> int:
     # A command is short and makes few cycles, so frequent collections only cost it time,
     # as does the last one, at exit.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     # Our matrices are too small to repay the starting of threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from .cli import main

@@ -41,8 +41,9 @@ def key_of(test: str) -> int:
 
 def keys_of(suites: Sequence[str], names: Sequence[str]) -> NDArray[np.int64]:
     """`key_of` for many tests, but quicker."""
-    if not all(suite and ":" not in suite for suite in set(suites)):
+    if ":" in "".join(set(suites)) or ("" in suites and "::" in " ".join(names)):
         return np.fromiter(map(key_of, map(full_name, suites, names)), KEY_TYPE, len(names))
-    keys = np.fromiter(map(suite_hash, suites), KEY_TYPE, len(suites))
+    hashes = {suite: suite_hash(suite) if suite else 0 for suite in set(suites)}
+    keys = np.fromiter(map(hashes.__getitem__, suites), KEY_TYPE, len(suites))
     keys ^= np.frombuffer(b"".join(map(_digest, names)), dtype=KEY_TYPE)
     return keys

@@ -80,9 +80,8 @@ class RosterBuilder:
         """`add` for each pair, but quicker."""
         self._keys += keys_of(suites, names).tobytes()
         self._outcomes += bytes([Outcome.PASSED]) * len(names)
-        origins = (
-            map(_origin, suites, names) if "[" in "".join(names) or not all(suites) else suites
-        )
+        text = " ".join(names)
+        origins = map(_origin, suites, names) if "[" in text or "::" in text else suites
         self._origins.extend(map(self._origin_numbers.__getitem__, origins))
 
     def add_generated(

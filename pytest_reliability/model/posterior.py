@@ -99,7 +99,7 @@ class Posterior(ABC):
         """The same model, with the same options, on other evidence."""
 
     def _reliability_if_clean(self, threshold: Threshold, extra_inputs: float) -> float:
-        return self.update(extra_inputs)._reliability(threshold, 0)
+        return (self.update(extra_inputs) if extra_inputs else self)._reliability(threshold, 0)
 
     def update(self, inputs: float, hits: Iterable[int] = ()) -> Self:
         """The posterior after one more phase, equal to fitting all phases at once."""

@@ -20,6 +20,7 @@ _FLAGS = {"yes", "no", "y", "n", "true", "false", "x"}
 _KEY = r"(?:[A-Za-z][A-Za-z0-9]*-[0-9]+|#[0-9]+)"
 _LIST_OF_KEYS = re.compile(rf"{_KEY}(?:(?:[ &/|+]|\band\b)+{_KEY})+")
 _WORDS_IN_PROSE = 3
+_PASSES_AT_ONCE = 100
 
 _Test = tuple[str, str]
 
@@ -39,6 +40,7 @@ def read_results(table: Table) -> dict[str, Run]:
 class _Phase:
     def __init__(self) -> None:
         self._builder = RunBuilder()
+        self._passes: list[_Test] = []
         self._seen: set[int] = set()
         self._failures: dict[_Test, Result] = {}
 
@@ -49,10 +51,20 @@ class _Phase:
         self._seen.add(hash(test))
         if isinstance(verdict, Result):
             self._failures[test] = _merged(self._failures.get(test, verdict), verdict)
-        else:
+        elif verdict is not Outcome.PASSED:
             self._builder.add_plain(*test, verdict)
+        else:
+            self._passes.append(test)
+            if len(self._passes) == _PASSES_AT_ONCE:
+                self._add_passes()
+
+    def _add_passes(self) -> None:
+        if self._passes:
+            self._builder.add_passes(*zip(*self._passes, strict=True))
+            self._passes.clear()
 
     def run(self) -> Run:
+        self._add_passes()
         for result in self._failures.values():
             self._builder.add(result)
         return self._builder.build()
