@@ -45,7 +45,7 @@ def report(folder: Path) -> Iterator[Row]:
         [PYTHON, "-c", "import numpy, scipy.special, jinja2"],
         command,
         [*command, "--model=paper", "--max-defects=500"],
-        repeats=15,
+        repeats=41,
     )
     for model, cost in zip(("robust", "paper"), costs, strict=True):
         ratio = cost.seconds / floor.seconds
