@@ -55,7 +55,8 @@ def has_moved_on(folder: Path, revision: str) -> bool:
             return False
         if head.startswith(commit):
             tested_edits = revision.partition("+")[2].partition(".")[2]
-            return tested_edits not in ("", _digest(root, _rewritten(root, commit)))
+            edits = [_fingerprint(root, name) for name in sorted(_rewritten(root, commit))]
+            return tested_edits not in ("", _digest(edits))
         if not _git(root, "rev-parse", "--verify", "-q", f"{commit}^{{commit}}", check=False):
             # Unless the clone is shallow, this is another project's history.
             return _git(root, "rev-parse", "--is-shallow-repository").strip() == "true"
@@ -79,8 +80,10 @@ def _revision(root: Path, commit: str, outputs: Collection[Path]) -> str:
     changes = {name for name in (*_edited(root, commit), *untracked) if root / name not in outputs}
     if not changes:
         return commit
-    parts = changes, changes & _rewritten(root, commit)
-    return f"{commit}+{'.'.join(_digest(root, names) for names in parts if names)}"
+    fingerprints = {name: _fingerprint(root, name) for name in sorted(changes)}
+    edits = [fingerprints[name] for name in sorted(changes & _rewritten(root, commit))]
+    revision = f"{commit}+{_digest(fingerprints.values())}"
+    return f"{revision}.{_digest(edits)}" if edits else revision
 
 
 def _rewritten(root: Path, commit: str) -> set[str]:
@@ -109,11 +112,12 @@ def _without_settings(pyproject: str) -> dict[str, object]:
     return tables
 
 
-def _digest(root: Path, names: Iterable[str]) -> str:
-    digest = blake2b(digest_size=8)
-    for name in sorted(names):
-        digest.update(os.fsencode(name) + blake2b(_content(root / name)).digest())
-    return digest.hexdigest()
+def _fingerprint(root: Path, name: str) -> bytes:
+    return os.fsencode(name) + blake2b(_content(root / name)).digest()
+
+
+def _digest(fingerprints: Iterable[bytes]) -> str:
+    return blake2b(b"".join(fingerprints), digest_size=8).hexdigest()
 
 
 def _edited(root: Path, commit: str, *options: str) -> Iterator[str]:
