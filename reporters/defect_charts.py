@@ -116,7 +116,8 @@ def hits_chart(assessment: Assessment) -> Chart:
     plot = Plot.of_counts(_slots(len(bins)), most, "Defects")
     for at, each in enumerate(bins):
         plot.bar((at - 0.4, at + 0.4), each.seen, "bar")
-    plot.x_axis("Inputs that hit the defect", enumerate(labels))
+    # A range such as 20-49 is wider than its bar on a phone, so the axis shows where each starts.
+    plot.x_axis("Fewest hits in each bar", [(at, str(each.low)) for at, each in enumerate(bins)])
     for at, each in enumerate(bins):
         plot.dot((at, each.fitted), "past")
     table = Table(

@@ -125,11 +125,10 @@ class Plot:
     def dot(self, point: Point, style: str) -> None:
         self._add("circle", style, cx=self._across(point[0]), cy=self._down(point[1]), r=4.5)
 
-    def label(self, point: Point, text: str, style: str, *, dy: int) -> None:
-        """Beside the point, on the side that has more room."""
-        side, dx = ("end", -6) if self._x(point[0]) > 50 else ("start", 6)
-        place = {"x": self._across(point[0]), "y": self._down(point[1])}
-        self._text(text, f"label {side} {style}", **place, dx=dx, dy=dy)
+    def label_above(self, x: float, text: str, style: str) -> None:
+        """Centred on `x`. Near an edge it runs inwards, since a phone leaves no room outside."""
+        anchor = "end" if self._x(x) > 65 else "middle" if self._x(x) > 25 else "start"
+        self._text(text, f"label {anchor} {style}", x=self._across(x), y=-6)
 
     def curve(self, points: Iterable[Point], style: str) -> None:
         self._stretched("polyline", points, f"line {style}")

@@ -15,7 +15,7 @@ from .table import Table, row
 
 _PAST_SHARE = (20, 60)
 """The least and the most of the width that goes to the past, however far off the stop is."""
-_LABEL_WIDTH = 14
+_LABEL_WIDTH = 17
 
 
 def reliability_chart(assessment: Assessment) -> Chart:
@@ -90,7 +90,7 @@ def _draw_plan(plot: Plot, assessment: Assessment, plan: Plan, now: int, end: fl
         stop = now + (plan.phases or plan.inputs)
         words = f"phase {plan.phase:,}" if plan.phase else f"{amount(plan.inputs)} more"
         plot.upright(stop, "stop")
-        plot.label((stop, 1), f"Stop after {words}", style, dy=-6)
+        plot.label_above(stop, f"Stop after {words}", style)
     return Key("line", style, _describe(assessment, plan))
 
 

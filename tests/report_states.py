@@ -27,7 +27,7 @@ def totals(name, inputs, hits=()):
 
 
 def growth(**settings):
-    hits = [[40, 22, 12, 9, 7, 5, 4, 3, 3, 2, 2, 1, 1, 1], [3, 2, 1, 1], [2, 1], [1]]
+    hits = [[60, 22, 12, 9, 7, 5, 4, 3, 3, 2, 2, 1, 1, 1], [3, 2, 1, 1], [2, 1], [1]]
     return assessed(*(totals(f"p{at}", 500, each) for at, each in enumerate(hits, 1)), **settings)
 
 

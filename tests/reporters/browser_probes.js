@@ -6,6 +6,15 @@ function unfoldAll() {
   for (const details of all("details")) details.open = true;
 }
 
+// The widest of the usual fallback fonts. Returns whether this machine has one of them.
+function useWideFont() {
+  const wide = '"DejaVu Sans", Verdana';
+  document.body.style.fontFamily = wide;
+  const ruler = document.createElement("canvas").getContext("2d");
+  ruler.font = `100px ${wide}`;
+  return ruler.measureText("0").width > 63;
+}
+
 // Chart labels that are tiny, leave their card or run into each other.
 function illegibleLabels() {
   const overlap = (a, b) =>

@@ -74,8 +74,10 @@ def shown_ids(page):
 def test_it_fits_a_phone_with_everything_unfolded(show, name):
     page = show(state(name), size=PHONE)
     probe(page, "unfoldAll")
-    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
     assert probe(page, "illegibleLabels") == []
+    assert probe(page, "useWideFont"), "install DejaVu Sans or Verdana"
+    assert probe(page, "illegibleLabels") == []
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
 
 
 @pytest.mark.parametrize("name", ["green first run", "growth", "pass"])
