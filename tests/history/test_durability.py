@@ -2,13 +2,11 @@
 
 import os
 import random
-import shutil
 import signal
 import sqlite3
 import subprocess
 import sys
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 from drivers import execute, green, write_junit
@@ -18,7 +16,6 @@ from pytest_reliability import ReliabilityError
 from pytest_reliability.history import schema
 from pytest_reliability.history.store import History
 
-HERE = Path(__file__).parent
 COMMAND = [sys.executable, "-m", "pytest_reliability"]
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and resource limits")
@@ -138,26 +135,6 @@ def test_a_file_we_cannot_trust_is_refused_and_kept(cli, start, spoil, words):
         assert (finished.status, words in finished.err) == (2, True), finished
     assert words in cli("merge", start).err
     assert start.read_bytes() == before
-
-
-def test_a_version_1_history_opens_whole(cli, project):
-    """The file is committed, and is never written again."""
-    history = shutil.copy(HERE / "version-1.db", project)
-    report = cli.json("--history", history)
-    assert [(p["name"], p["inputs"], p["skipped"]) for p in report["phases"]] == [
-        ("aaaaaaa", 105, 1),
-        ("release", 55, 0),
-        ("table", 500, 0),
-    ]
-    assert [(d["id"], d["status"], d["hits"], d["regression"]) for d in report["defects"]] == [
-        ("BUG-1", "fixed", 2, False),
-        ("BUG-2", "open", 1, True),
-        ("BUG-3", "assumed fixed", 4, False),
-    ]
-    assert cli("merge", history).status == 0
-    assert cli.json() == report
-    assert cli("forget", "table", "--history", history).status == 0
-    assert cli.json("--history", history)["inputs"] == 160
 
 
 def test_a_migration_runs_once_and_whole_or_not_at_all(start, monkeypatch):

@@ -1,0 +1,87 @@
+"""A history that a released main stored opens whole. Its files are never written again."""
+
+import json
+import shutil
+from collections import Counter
+from dataclasses import asdict, astuple
+from pathlib import Path
+
+import pytest
+from scenarios import SUITE, passes, run
+
+from pytest_reliability import Outcome
+from pytest_reliability.history.runs import RunTable
+from pytest_reliability.history.store import History
+from pytest_reliability.identity import key_of
+
+STORED = Path(__file__).parents[1] / "history" / "version-1.db"
+EXPECTED = json.loads(Path(__file__).with_name("version-1.json").read_text("utf-8"))
+NAMES = {key_of(f"{SUITE}::test_{number}"): number for number in range(2000)}
+
+
+@pytest.fixture(params=["opened", "merged"])
+def path(request, cli, project):
+    """Opening trusts the stored counts; merging counts again from the runs."""
+    copy = Path(shutil.copy(STORED, project))
+    if request.param == "opened":
+        return copy
+    assert cli("merge", copy).status == 0
+    return project / ".reliability" / "history.db"
+
+
+def numbers_by_facts(columns):
+    """The tests' numbers, by what is stored of them."""
+    rows = zip(columns.outcomes, columns.fresh, columns.examples, columns.origins, strict=True)
+    tests = {}
+    for key, (outcome, is_fresh, examples, origin) in zip(columns.keys, rows, strict=True):
+        kind = "random" if is_fresh else "fixed"
+        facts = f"{Outcome(outcome).name} {kind} x{examples} in {columns.origin_names[origin]}"
+        tests.setdefault(facts, []).append(NAMES[key])
+    return {facts: " ".join(map(str, sorted(numbers))) for facts, numbers in tests.items()}
+
+
+def contents(stored):
+    failures = [
+        [NAMES[each.key], astuple(each.whole_result()), astuple(each.signature), each.is_further]
+        for each in stored.failures
+    ]
+    return asdict(stored.header) | {
+        "sources": sorted(stored.sources),
+        "tests": numbers_by_facts(stored.roster),
+        "failures": sorted(failures),
+    }
+
+
+def released_part(actual, released):
+    """Later releases may add keys."""
+    if isinstance(released, dict):
+        return {key: released_part(actual[key], value) for key, value in released.items()}
+    if isinstance(released, list):
+        return [released_part(*pair) for pair in zip(actual, released, strict=True)]
+    return actual
+
+
+def test_every_run_is_there_with_all_its_tests_and_failures(path):
+    with History.open(path) as history:
+        runs = json.loads(json.dumps([contents(each) for each in history.stored_runs()]))
+    assert released_part(runs, EXPECTED["runs"]) == EXPECTED["runs"]
+    assert [set(each["tests"]) for each in runs] == [set(r["tests"]) for r in EXPECTED["runs"]]
+
+
+def test_what_was_forgotten_stays_forgotten(path):
+    with History.open(path) as history, history._database.reading() as db:
+        assert RunTable(db).forgotten() == EXPECTED["forgotten"]
+
+
+def test_the_report_shows_the_same_phases_and_defects(cli, path):
+    assert released_part(cli.json("--history", path), EXPECTED["report"]) == EXPECTED["report"]
+
+
+def test_it_goes_on_as_if_this_release_had_written_it(cli, path):
+    with History.open(path) as history:
+        history.add([run(passes(160), revision="c" * 40, environment="linux")])
+    report = cli.json("--history", path)
+    assert (report["phases"][-1]["inputs"], report["phases"][-1]["repeated"]) == (10, 150)
+    assert Counter(each["status"] for each in report["defects"]) == {"fixed": 2, "assumed fixed": 1}
+    assert cli("forget", "table", "--history", path).status == 0
+    assert cli.json("--history", path)["inputs"] == 170
