@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 NEGLIGIBLE = 1e-12
+CUT_MARK = "[...]"
 
 
 def percent(probability: float) -> str:
@@ -79,7 +80,7 @@ def clipped(text: str, most: int, gap: str = " ") -> str:
     """Long text without its middle, since names and traces differ most at their ends."""
     if len(text) <= most:
         return text
-    cut = f"{gap}[...]{gap}"
+    cut = f"{gap}{CUT_MARK}{gap}"
     half = (most - len(cut)) // 2
     return text[:half] + cut + text[-half:]
 

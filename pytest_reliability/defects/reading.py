@@ -4,6 +4,7 @@ import re
 
 from ..readers.limits import capped_failure
 from ..results import Failure, Outcome
+from ..wording import CUT_MARK
 from . import javascript_trace, jvm_trace, python_trace
 from .source_paths import from_the_test, placed
 from .trace import Frame, Raised
@@ -14,6 +15,7 @@ _PYTEST_REPORT = re.compile(r"^E   |_pytest[/\\]runner\.py", re.M)
 _LOCATION = re.compile(r"(?<![^\s(])((?:[A-Za-z]:)?[^\s:(]++):(?:line )?(\d{1,9})\b:?")
 _SOURCE_FILE = re.compile(r"\.(?:c|cc|cpp|cs|exs?|go|h|hpp|php|py|rb|rs|swift|[cm]?[jt]sx?)$")
 _FALLBACK_LENGTH = 4000
+_LONGEST_FRAME = 500
 
 
 def read(failure: Failure, suite: str) -> list[Raised]:
@@ -52,7 +54,14 @@ def _parse_script(text: str, suite: str) -> list[Raised]:
 def _plain(text: str) -> str:
     for colour in _COLOURS:
         text = colour.sub("", text)
-    return text.replace("\r\n", "\n")
+    return _without_cut_line(text.replace("\r\n", "\n"))
+
+
+def _without_cut_line(text: str) -> str:
+    """Where a long trace lost its middle, half a frame would name a function that is not there."""
+    head, cut, tail = text.partition(f"\n{CUT_MARK}\n")
+    whole_lines, _, last_line = head.rpartition("\n")
+    return whole_lines + cut + tail if cut and len(last_line) < _LONGEST_FRAME else text
 
 
 def _told(error: str, message: str) -> Raised:

@@ -364,3 +364,15 @@ def test_the_place_to_annotate(runs):
 
 def test_the_rejected_function_is_known(runs):
     assert runs["auto"]["test_assertion"].subject == "add"
+
+
+def test_where_a_long_trace_is_cut_does_not_change_its_signature():
+    def cut_signature(padding):
+        test = "tests/test_cart.py", "test_total", "ping()" + " " * padding
+        cycle = [("shop/core.py", "ping", "return pong()"), ("shop/core.py", "pong", "ping()")]
+        trace = native_trace("RecursionError: too deep", test, *cycle * 900)
+        failure = capped_failure("RecursionError: too deep", trace)
+        assert "[...]" in failure.text
+        return signature(failure.text, message=failure.message)
+
+    assert len({cut_signature(padding) for padding in range(110)}) == 1
