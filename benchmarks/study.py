@@ -8,7 +8,7 @@ import numpy as np
 
 from pytest_reliability import fit
 from pytest_reliability.model.simulate import simulate
-from pytest_reliability.progress import progress
+from pytest_reliability.text.progress import progress
 
 DEFECTS, PHASES, MAX_DEFECTS = 200, 5, 400
 SCENARIOS = ((1000, 0.75e-5), (2000, 0.75e-5), (1000, 1.5e-5), (2000, 1.5e-5))

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from truth import BUGS, PROJECT, Build, source_with
 
-from pytest_reliability.wording import amount, one_in
+from pytest_reliability.text.wording import amount, one_in
 
 NEW_CASES = 40
 """For each of the ten test functions, in each phase."""

@@ -1,4 +1,12 @@
-"""The errors a user can act on. Anything else that escapes is a fault of ours."""
+"""What we tell users: errors that they can act on, and notices that fall short of an error.
+
+Any other exception that escapes is a fault of ours.
+"""
+
+from dataclasses import dataclass
+
+BAD_INPUT = 2
+"""The exit status after a `ReliabilityError`."""
 
 
 class ReliabilityError(Exception):
@@ -18,3 +26,11 @@ class InputError(ReliabilityError):
 
 class HistoryError(ReliabilityError):
     """A history that cannot be opened or changed."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """`code` is stable and has an entry in docs/messages.md; `message` is plain words."""
+
+    code: str
+    message: str

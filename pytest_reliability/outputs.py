@@ -81,10 +81,3 @@ def _write_bytes(stream: TextIO, content: bytes) -> None:
         stream.buffer.write(content)
     else:
         stream.write(content.decode())
-
-
-def show(text: str, stream: TextIO | None = None) -> None:
-    """Print text for a person, escaping what the console cannot encode."""
-    stream = stream or sys.stdout
-    encoding = stream.encoding or "utf-8"
-    print(text.rstrip("\n").encode(encoding, "backslashreplace").decode(encoding), file=stream)

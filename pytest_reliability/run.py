@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from .errors import UsageError
-from .notice import Notice
+from .errors import Notice, UsageError
 from .pytest_dialect import is_summary_of_subtests
 from .results import Failure, Outcome, Result
 from .roster import Roster, RosterBuilder

@@ -5,7 +5,7 @@ from typing import Self
 from pytest_reliability.assessment.stopping import leading_inputs, leading_phases
 from pytest_reliability.assessment.values import Assessment
 from pytest_reliability.assessment.verdict import describe_threshold
-from pytest_reliability.wording import (
+from pytest_reliability.text.wording import (
     NEGLIGIBLE,
     amount,
     capitalised,

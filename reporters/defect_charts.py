@@ -7,7 +7,7 @@ from itertools import accumulate
 from pytest_reliability.assessment.display import Bin, HitsBin
 from pytest_reliability.assessment.values import Assessment
 from pytest_reliability.model.distribution import Summary
-from pytest_reliability.wording import counted, percent, span
+from pytest_reliability.text.wording import counted, percent, span
 
 from . import answers, model_tables
 from .history_tables import phase_numbers

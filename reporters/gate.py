@@ -1,8 +1,8 @@
 """The gate's rules as a plain table, and what would make it pass."""
 
 from pytest_reliability.assessment.values import Assessment
-from pytest_reliability.text_table import text_table
-from pytest_reliability.wording import printable
+from pytest_reliability.text.terminal import text_table
+from pytest_reliability.text.wording import printable
 
 
 def render(assessment: Assessment) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pytest_reliability.assessment.values import Assessment
-from pytest_reliability.wording import amount, clipped, listed, percent
+from pytest_reliability.text.wording import amount, clipped, listed, percent
 
 from . import answers
 from .markdown_text import escape

@@ -12,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from pytest_reliability.assessment.values import Assessment
-from pytest_reliability.wording import exact_percent, printable
+from pytest_reliability.text.wording import exact_percent, printable
 
 from . import answers, defect_charts, history_tables, model_tables, planning_tables, summary
 from .plot import Chart

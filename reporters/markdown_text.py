@@ -2,7 +2,7 @@
 
 import re
 
-from pytest_reliability.wording import printable
+from pytest_reliability.text.wording import printable
 
 # GitHub makes links, mentions, emoji and formulas after it has read the Markdown, so a backslash
 # does not stop it. It leaves code alone, and code, unlike an invisible space, can be copied.

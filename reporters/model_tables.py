@@ -6,7 +6,7 @@ from functools import partial
 from pytest_reliability.assessment.sensitivity import MODEL_NAMES
 from pytest_reliability.assessment.values import Assessment, Backtest, Variant
 from pytest_reliability.model.distribution import Summary
-from pytest_reliability.wording import amount, counted, exact_percent, significant, span
+from pytest_reliability.text.wording import amount, counted, exact_percent, significant, span
 
 from . import answers
 from .planning_tables import needed, reliability

@@ -4,7 +4,7 @@ from itertools import groupby
 
 from pytest_reliability.assessment.values import Assessment, Check, Plan
 from pytest_reliability.model.posterior import Threshold
-from pytest_reliability.wording import amount, capitalised, percent, significant
+from pytest_reliability.text.wording import amount, capitalised, percent, significant
 
 from . import answers
 from .summary import brief

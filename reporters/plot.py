@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from pytest_reliability.wording import significant
+from pytest_reliability.text.wording import significant
 
 from .table import Table
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from pytest_reliability.assessment.stopping import leading_inputs
 from pytest_reliability.assessment.values import Assessment, Plan
-from pytest_reliability.wording import amount, counted, exact_percent
+from pytest_reliability.text.wording import amount, counted, exact_percent
 
 from . import answers
 from .planning_tables import reliability

@@ -3,8 +3,8 @@
 import re
 
 from pytest_reliability.assessment.values import Assessment
-from pytest_reliability.notice import Notice
-from pytest_reliability.wording import clipped
+from pytest_reliability.errors import Notice
+from pytest_reliability.text.wording import clipped
 
 _LONGEST_SENTENCE, _LONGEST_WORD = 600, 80
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
 from pytest_reliability.model.distribution import Summary
-from pytest_reliability.wording import amount, clipped, span
+from pytest_reliability.text.wording import amount, clipped, span
 
 Tone = Literal["", "good", "bad", "doubtful", "chosen"]
 

@@ -2,7 +2,7 @@
 
 from pytest_reliability.assessment.values import Assessment
 from pytest_reliability.assessment.verdict import HOW_TO_GET_INPUTS
-from pytest_reliability.wording import counted, listed, printable
+from pytest_reliability.text.wording import counted, listed, printable
 
 from . import answers
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pytest_reliability.text_table import text_table
-from pytest_reliability.wording import exact_percent, one_in, percent, printable
+from pytest_reliability.text.terminal import text_table
+from pytest_reliability.text.wording import exact_percent, one_in, percent, printable
 
 
 @given(st.floats(0, 1))

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import fields
 
+from ..errors import Notice
 from ..history.snapshot import Snapshot
 from ..model.posterior import Posterior
-from ..notice import Notice
 from ..settings.values import Settings
 from .campaign import Campaign
 from .charts import LazyCharts

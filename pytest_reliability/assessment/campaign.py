@@ -14,8 +14,8 @@ from ..defects.catalogue import Catalogue, Dossier, catalogue, totals_of
 from ..errors import UsageError
 from ..history.snapshot import Occurrence, Snapshot, StoredPhase
 from ..model.evidence import Evidence
-from ..settings.validation import suggestion
 from ..settings.values import Settings
+from ..text.wording import suggestion
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from ..defects.catalogue import totals_of
 from ..history.header import RunHeader
 from ..history.snapshot import StoredPhase, short_revision
-from ..wording import counted, listed
+from ..text.wording import counted, listed
 from .campaign import Campaign
 
 _PHASES_TO_COMPARE = 20

@@ -6,10 +6,10 @@ from itertools import pairwise
 from scipy.special import bdtrc
 
 from ..defects.catalogue import totals_of
+from ..errors import Notice
 from ..history.snapshot import StoredPhase
 from ..model.evidence import FEW_DEFECTS
-from ..notice import Notice
-from ..wording import amount, counted, listed, percent
+from ..text.wording import amount, counted, listed, percent
 from .campaign import Campaign
 from .completeness import missing_shards
 from .hotspots import inputs_by_origin

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ..defects.life import Status
+from ..errors import Notice
 from ..model.distribution import Summary
 from ..model.posterior import Threshold
-from ..notice import Notice
 from .display import Charts, FailureExample, RunRow
 
 FOR_DISPLAY = {"for_display": True}

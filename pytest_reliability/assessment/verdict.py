@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ..defects.life import FIXED_BY_RULE
+from ..errors import Notice
 from ..model.evidence import FEW_DEFECTS, Evidence
 from ..model.posterior import Threshold
-from ..notice import Notice
-from ..wording import (
+from ..text.wording import (
     amount,
     counted,
     exact_percent,

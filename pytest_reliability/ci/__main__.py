@@ -3,8 +3,7 @@
 import sys
 from importlib import import_module
 
-from ..cli import BAD_INPUT
-from ..errors import ReliabilityError
+from ..errors import BAD_INPUT, ReliabilityError
 from .runner import annotate
 
 

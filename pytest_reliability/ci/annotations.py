@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from pathlib import PurePosixPath
 
 from ..assessment.values import Defect
-from ..wording import clipped, counted, listed
+from ..text.wording import clipped, counted, listed
 from .checkout import Checkout
 from .runner import annotate
 

@@ -12,7 +12,7 @@ from ..history.snapshot import Snapshot
 from ..history.store import History
 from ..outputs import render
 from ..settings.values import Settings
-from ..wording import listed
+from ..text.wording import listed
 from .git import GitError
 from .remote import ATTEMPTS, Clone, pause
 

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..outputs import show
+from ..text.terminal import show
 from .access import token
 from .api import Api, ApiError, DeniedError, persistently
 from .job import PullRequest, digest, pull_request, run_url

@@ -10,7 +10,7 @@ from ..errors import InputError, UsageError
 from ..history.runs import StoredRun
 from ..history.store import History
 from ..run import Problem, Run
-from ..wording import listed
+from ..text.wording import listed
 from .job import Job
 from .job_results import Labels
 from .runner import warn

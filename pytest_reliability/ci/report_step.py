@@ -9,7 +9,8 @@ from ..assessment.values import Assessment
 from ..errors import ReliabilityError, UsageError
 from ..history.runs import StoredRun
 from ..history.store import History
-from ..outputs import Output, render, show, write_file, write_outputs
+from ..outputs import Output, render, write_file, write_outputs
+from ..text.terminal import show
 from . import handover, inputs
 from .annotations import annotate_defects
 from .checkout import Checkout

@@ -8,12 +8,11 @@ from pathlib import Path
 
 from ..assessment.assess import assess
 from ..assessment.values import Assessment
-from ..errors import UsageError
+from ..errors import Notice, UsageError
 from ..history.header import RunHeader
 from ..history.store import History
-from ..notice import Notice
 from ..settings.values import Settings
-from ..wording import counted, listed
+from ..text.wording import counted, listed
 from .branch import DataBranch
 from .checkout import Checkout
 from .job import pull_request, repository_url

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Literal
 from uuid import uuid4
 
-from ..outputs import show
-from ..wording import printable
+from ..text.terminal import show
+from ..text.wording import printable
 
 Level = Literal["error", "warning", "notice"]
 

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from ..outputs import show
-from ..wording import counted, printable
+from ..text.terminal import show
+from ..text.wording import counted, printable
 from . import inputs
 from .branch import DataBranch
 from .job import repository_url

@@ -4,12 +4,11 @@ import os
 import sys
 from collections.abc import Sequence
 
-from ..errors import ReliabilityError
-from ..outputs import show
-from ..wording import printable
+from ..errors import BAD_INPUT, ReliabilityError
+from ..text.terminal import show
+from ..text.wording import printable
 from .parser import PROGRAM, parse
 
-BAD_INPUT = 2
 OUR_FAULT = 4
 INTERRUPTED = 130
 

@@ -16,11 +16,11 @@ from ..outputs import (
     check_targets,
     render,
     requested_outputs,
-    show,
     write_file,
     write_outputs,
 )
-from ..wording import printable
+from ..text.terminal import show
+from ..text.wording import printable
 from .workspace import Workspace
 
 GATE_STATUS = {"pass": 0, "fail": 1, "insufficient": 3}

@@ -9,10 +9,8 @@ from pathlib import Path
 
 from ..assessment.values import Assessment, Defect, Phase
 from ..errors import UsageError
-from ..outputs import show
-from ..settings.validation import suggestion
-from ..text_table import text_table
-from ..wording import amount, counted, printable, significant
+from ..text.terminal import show, text_table
+from ..text.wording import amount, counted, printable, significant, suggestion
 from .analysing import assess_and_write, uses_standard_output
 
 _MOST_TESTS = 20

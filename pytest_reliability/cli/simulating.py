@@ -9,8 +9,9 @@ from pathlib import Path
 from ..errors import UsageError
 from ..model.simulate import Campaign, Phase
 from ..model.simulate import simulate as draw_campaign
-from ..outputs import STANDARD_OUTPUT, show, write_file
-from ..wording import counted, one_in
+from ..outputs import STANDARD_OUTPUT, write_file
+from ..text.terminal import show
+from ..text.wording import counted, one_in
 
 
 def simulate(arguments: Namespace) -> int:

@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..history.store import Added, History
-from ..outputs import show
 from ..results import Outcome
 from ..run import Run
-from ..wording import counted, printable
+from ..text.terminal import show
+from ..text.wording import counted, printable
 from .workspace import Workspace
 
 _IF_NEW = "If they are from a new build, give its --revision."

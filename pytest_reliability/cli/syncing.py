@@ -10,8 +10,8 @@ from ..ci.lineage import lineage
 from ..ci.remote import Remote
 from ..errors import UsageError
 from ..history.store import History
-from ..outputs import show
-from ..wording import counted, printable
+from ..text.terminal import show
+from ..text.wording import counted, printable
 from .workspace import Workspace
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..history.snapshot import Occurrence, Snapshot
-from ..wording import counted
+from ..text.wording import counted
 from .catalogue import Dossier
 
 Status = Literal["open", "fixed", "assumed fixed", "accepted"]

@@ -4,7 +4,7 @@ import re
 
 from ..readers.limits import capped_failure
 from ..results import Failure, Outcome
-from ..wording import CUT_MARK
+from ..text.wording import CUT_MARK
 from . import javascript_trace, jvm_trace, python_trace
 from .source_paths import from_the_test, placed
 from .trace import Frame, Raised

@@ -9,7 +9,7 @@ from dataclasses import dataclass, fields, replace
 from ..defects.signature import Signature, signature_of
 from ..identity import hash_of, key_of
 from ..results import Failure, Outcome, Result
-from ..wording import clipped
+from ..text.wording import clipped
 
 STORED_MESSAGE_LENGTH = 2_000
 STORED_TEXT_LENGTH = 6_000

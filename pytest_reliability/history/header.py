@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ..notice import Notice
+from ..errors import Notice
 from ..results import Outcome
 from ..run import Hits, Problem, Totals
 

@@ -9,9 +9,9 @@ import sqlite3
 import numpy as np
 from numpy.typing import NDArray
 
-from ..progress import progress
 from ..results import Outcome
 from ..roster import positions_in
+from ..text.progress import progress
 from .header import RunHeader
 from .memory import NO_PHASE, Memory
 from .moves import Moves, Scene

@@ -10,7 +10,7 @@ from typing import Self
 from ..errors import UsageError
 from ..masking import Masker
 from ..run import Run
-from ..settings.validation import suggestion
+from ..text.wording import suggestion
 from .admission import admitted, stored_twin
 from .database import Database
 from .header import RunHeader

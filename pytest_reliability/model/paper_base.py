@@ -6,8 +6,7 @@ from collections.abc import Sequence
 
 from scipy.special import betainc, expit
 
-from ..errors import UsageError
-from ..notice import Notice
+from ..errors import Notice, UsageError
 from .distribution import Distribution
 from .evidence import FEW_DEFECTS, Evidence
 from .paper_hits import defects_with_hits_up_to

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal, Self
 
-from ..errors import UsageError
-from ..notice import Notice
+from ..errors import Notice, UsageError
 from .distribution import Distribution, Summary, check_probability
 from .evidence import Evidence
 from .search import least_inputs

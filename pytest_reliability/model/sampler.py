@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from ..notice import Notice
+from ..errors import Notice
 from .diagnostics import Diagnostic, diagnose
 from .distribution import Distribution
 from .evidence import Evidence, check_inputs, check_whole

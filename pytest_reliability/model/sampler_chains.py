@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..progress import progress
+from ..text.progress import progress
 from .evidence import Evidence
 from .paper_prior import LOGIT_LIMIT, Prior
 from .sampler_kernel import Model, State, advance, log_prior_table

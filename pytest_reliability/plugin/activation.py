@@ -14,7 +14,7 @@ from ..outputs import STANDARD_OUTPUT, Output, check_targets, requested_outputs
 from ..revision import current_revision
 from ..settings.project import default_history, load_settings, project_root
 from ..settings.values import Settings
-from ..wording import printable
+from ..text.wording import printable
 from .faults import Faults
 from .hypothesis_examples import ExampleCounter
 from .marks import Annotator

@@ -4,7 +4,7 @@ import traceback
 from types import TracebackType
 
 from ..errors import ReliabilityError
-from ..wording import printable
+from ..text.wording import printable
 
 
 class Faults:

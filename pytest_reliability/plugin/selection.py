@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from ..wording import counted
+from ..text.wording import counted
 from .recorder import Recorder
 
 _CUT_SHORT = {

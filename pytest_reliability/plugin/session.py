@@ -10,11 +10,12 @@ from uuid import uuid4
 import pytest
 
 from .. import properties
-from ..outputs import Output, render, show, write_outputs
+from ..outputs import Output, render, write_outputs
 from ..pytest_dialect import junit_identity
 from ..results import Outcome, full_name
 from ..settings.values import Settings
-from ..wording import printable
+from ..text.terminal import show
+from ..text.wording import printable
 from .faults import Faults
 from .importing import quick_imports
 from .recorder import Recorder

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from enum import Enum
 from fnmatch import fnmatchcase
 
-from ..wording import listed, quoted
+from ..text.wording import listed, quoted
 from .options import ReadOptions
 
 # For each role, groups of headings. An earlier group outranks a later one; within one, two

@@ -6,11 +6,10 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ..errors import InputError, UsageError
+from ..errors import InputError, Notice, UsageError
 from ..hooks import plugin_manager
-from ..notice import Notice
 from ..run import Run
-from ..wording import listed
+from ..text.wording import listed
 from . import limits
 from .archives import reading
 from .decoding import opening_text

@@ -3,7 +3,7 @@
 import re
 
 from ..results import Failure
-from ..wording import clipped
+from ..text.wording import clipped
 
 MB = 1 << 20
 

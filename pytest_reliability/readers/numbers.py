@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from ..errors import UsageError
-from ..wording import quoted
+from ..text.wording import quoted
 
 _LARGEST = 1e15
 _LONGEST = 100

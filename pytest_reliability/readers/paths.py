@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..run import Run
-from ..wording import listed
+from ..text.wording import listed
 from .archives import Unpacker, file_source, reading
 from .files import TABLE_SUFFIXES, Findings, Report, read_source
 from .options import ReadOptions

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from ..errors import UsageError
-from ..wording import quoted
+from ..text.wording import quoted
 
 _DAY_FIRST, _MONTH_FIRST = "day-first", "month-first"
 # Not the calendar module's, which follow the locale.

@@ -3,10 +3,9 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
-from ..errors import InputError
-from ..notice import Notice
+from ..errors import InputError, Notice
 from ..run import Hits, Run, Totals
-from ..wording import listed, quoted
+from ..text.wording import listed, quoted
 from .files import Report
 from .source import stem_of
 

@@ -8,7 +8,7 @@ from string import digits
 from ..properties import split_ids
 from ..results import Outcome, Result
 from ..run import Run, RunBuilder
-from ..wording import quoted
+from ..text.wording import quoted
 from .limits import capped_failure
 from .statuses import Statuses, how_to_map
 from .table import Record, Table

@@ -7,10 +7,9 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from functools import partial
 
-from ..errors import InputError, UsageError
-from ..notice import Notice
-from ..progress import progress
-from ..wording import quoted
+from ..errors import InputError, Notice, UsageError
+from ..text.progress import progress
+from ..text.wording import quoted
 from . import limits
 from .decoding import evident_encoding, mend_stray_bytes, text_encoding
 from .source import NotAReportError, Source

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from ..errors import UsageError
 from ..results import Outcome
-from ..wording import quoted
+from ..text.wording import quoted
 
 WORDS = {
     Outcome.PASSED: "passed, pass, ok, success, successful, succeeded, xpass, xpassed",

@@ -7,9 +7,8 @@ from contextlib import closing
 from dataclasses import dataclass
 from itertools import compress, count
 
-from ..errors import InputError
-from ..notice import Notice
-from ..wording import quoted
+from ..errors import InputError, Notice
+from ..text.wording import quoted
 from .columns import Header, Kind
 from .sheets import MergedCell, Sheet
 from .source import Source

@@ -6,10 +6,9 @@ from contextlib import closing
 from dataclasses import replace
 from itertools import islice
 
-from ..errors import InputError
-from ..notice import Notice
+from ..errors import InputError, Notice
 from ..run import Run
-from ..wording import listed, quoted
+from ..text.wording import listed, quoted
 from . import limits
 from .archives import ZIP_MAGIC
 from .columns import Header, Kind

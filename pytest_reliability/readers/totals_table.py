@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
-from ..notice import Notice
+from ..errors import Notice
 from ..properties import split_ids
 from ..run import Hits, Run, Totals
-from ..wording import quoted
+from ..text.wording import quoted
 from .numbers import NumberReader
 from .sum_rows import named_sums, possible_sum
 from .table import Record, Table

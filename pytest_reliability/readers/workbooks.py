@@ -10,10 +10,9 @@ from functools import partial
 from typing import Any
 from xml.parsers import expat
 
-from ..errors import InputError, ReliabilityError
-from ..notice import Notice
-from ..progress import progress
-from ..wording import listed, quoted
+from ..errors import InputError, Notice, ReliabilityError
+from ..text.progress import progress
+from ..text.wording import listed, quoted
 from .archives import Unpacker
 from .merges import Merge, merges_in, with_merges
 from .numbers import StoredNumber

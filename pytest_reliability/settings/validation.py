@@ -1,10 +1,10 @@
 """Checking a table of the user's values against the keys it may have."""
 
-from collections.abc import Collection, Mapping
-from difflib import get_close_matches
+from collections.abc import Mapping
 from typing import Any
 
 from ..errors import UsageError
+from ..text.wording import suggestion
 from .keys import Kind
 
 
@@ -22,10 +22,3 @@ def converted_table(table: object, kinds: Mapping[str, Kind], where: str) -> dic
         if name not in kinds:
             raise UsageError(f"{where}: unknown key {name!r}. {suggestion(name, kinds)}")
     return {name: converted(kinds[name], each, f"{where}: {name}") for name, each in table.items()}
-
-
-def suggestion(word: str, known: Collection[str], *, most: int = 30) -> str:
-    if close := get_close_matches(word, known, n=1):
-        return f"Did you mean {close[0]!r}?"
-    listed = list(known)
-    return f"Known: {', '.join(listed[-most:]) or 'none'}{', ...' if len(listed) > most else ''}."

@@ -7,7 +7,7 @@ import pytest
 from pytest_reliability.reporters.html import render
 from report_states import HOSTILE, STATES, crowded, state
 
-from pytest_reliability.wording import printable
+from pytest_reliability.text.wording import printable
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 

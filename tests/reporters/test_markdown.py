@@ -10,7 +10,7 @@ from pytest_reliability.reporters.markdown import MOST_ROWS, render
 from report_states import HOSTILE, STATES, crowded, state
 
 from pytest_reliability.assessment.values import Convergence
-from pytest_reliability.wording import printable
+from pytest_reliability.text.wording import printable
 
 OUR_TAGS = "a br code details h2 h3 li p strong sub summary table tbody td th thead tr ul"
 COMMENT_LIMIT = 65_536

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest_reliability.reporters.markdown_text import escape
 from report_states import HOSTILE
 
-from pytest_reliability.wording import printable
+from pytest_reliability.text.wording import printable
 
 PLACES = {
     "{}": "<p>{}</p>",

@@ -1,6 +1,8 @@
-"""Aligned columns for a terminal."""
+"""Text for a terminal: aligned columns, and printing that no console can fail on."""
 
+import sys
 from collections.abc import Sequence
+from typing import TextIO
 
 from .wording import amount, printable
 
@@ -18,3 +20,10 @@ def _text(cell: object) -> str:
     text = amount(cell) if isinstance(cell, int | float) else printable(str(cell))
     # At the start of a line, that would be a GitHub workflow command.
     return f"'{text}'" if text.lstrip().startswith("::") else text
+
+
+def show(text: str, stream: TextIO | None = None) -> None:
+    """Print text for a person, escaping what the console cannot encode."""
+    stream = stream or sys.stdout
+    encoding = stream.encoding or "utf-8"
+    print(text.rstrip("\n").encode(encoding, "backslashreplace").decode(encoding), file=stream)

@@ -1,8 +1,9 @@
 """Figures in words, alike in every report. None is ever rounded to 0% or 100%."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal
+from difflib import get_close_matches
 
 NEGLIGIBLE = 1e-12
 CUT_MARK = "[...]"
@@ -88,3 +89,10 @@ def clipped(text: str, most: int, gap: str = " ") -> str:
 def quoted(value: str, longest: int = 60) -> str:
     """A user's value inside our message, kept short and on one line."""
     return repr(value if len(value) <= longest else value[:longest] + "...")
+
+
+def suggestion(word: str, known: Collection[str], *, most: int = 30) -> str:
+    if close := get_close_matches(word, known, n=1):
+        return f"Did you mean {close[0]!r}?"
+    listed = list(known)
+    return f"Known: {', '.join(listed[-most:]) or 'none'}{', ...' if len(listed) > most else ''}."

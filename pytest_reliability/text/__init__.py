@@ -1,0 +1,1 @@
+"""Text for people: figures in words, terminal output and progress bars."""
