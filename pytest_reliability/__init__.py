@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from .model.distribution import Distribution, Summary
     from .model.evidence import Evidence
     from .model.posterior import Posterior
-    from .results import Failure, Outcome, Result
-    from .run import Run
+    from .runs.result import Failure, Outcome, Result
+    from .runs.run import Run
 
 __all__ = [
     "Assessment",
@@ -41,12 +41,12 @@ _HOMES = {
     "Assessment": ".assessment.values",
     "Distribution": ".model.distribution",
     "Evidence": ".model.evidence",
-    "Failure": ".results",
-    "Outcome": ".results",
+    "Failure": ".runs.result",
+    "Outcome": ".runs.result",
     "Posterior": ".model.posterior",
     "ReliabilityError": ".errors",
-    "Result": ".results",
-    "Run": ".run",
+    "Result": ".runs.result",
+    "Run": ".runs.run",
     "Summary": ".model.distribution",
     "fit": ".model",
     "hookimpl": ".hooks",

@@ -11,8 +11,8 @@ from .errors import UsageError
 if TYPE_CHECKING:
     from .assessment.values import Assessment
     from .readers.source import Source
-    from .results import Result
-    from .run import Run
+    from .runs.result import Result
+    from .runs.run import Run
 
 GROUP = "pytest_reliability"
 

@@ -1,7 +1,7 @@
 """Failures in the forms that runners write, for the tests of grouping."""
 
 from pytest_reliability.defects.signature import signature_of
-from pytest_reliability.results import Failure, Outcome, Result
+from pytest_reliability.runs.result import Failure, Outcome, Result
 
 
 def signature(text="", *, suite="tests.test_cart", name="test_total", message="", type=""):

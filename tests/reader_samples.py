@@ -7,10 +7,10 @@ from collections import Counter
 
 import openpyxl
 
-from pytest_reliability.identity import key_of
 from pytest_reliability.readers.options import ReadOptions
 from pytest_reliability.readers.paths import read_paths
-from pytest_reliability.results import Outcome
+from pytest_reliability.runs.keys import key_of
+from pytest_reliability.runs.result import Outcome
 
 FAILURE = '<failure message="boom"/>'
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-from pytest_reliability.results import Failure, Outcome, Result
+from pytest_reliability.runs.result import Failure, Outcome, Result
 
 Rule = Callable[[Sequence[Result]], Sequence[Hashable]]
 """Labels the failures of one run; those with equal labels are one group."""

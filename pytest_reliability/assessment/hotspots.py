@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..history.snapshot import StoredPhase
-from ..results import suite_in
+from ..runs.result import suite_in
 from .campaign import Campaign
 from .stopping import RECENT_PHASES
 from .values import Hotspot

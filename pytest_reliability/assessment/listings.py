@@ -9,7 +9,7 @@ from ..defects.life import Judge, was_reopened
 from ..history.header import RunHeader
 from ..history.snapshot import Occurrence, StoredPhase
 from ..model.posterior import FoundDefect, Posterior
-from ..results import Outcome
+from ..runs.result import Outcome
 from .campaign import Campaign
 from .display import FailureExample, RunRow
 from .values import Defect, FlakyTest, Ignored, Phase

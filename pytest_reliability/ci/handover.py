@@ -9,7 +9,7 @@ from pathlib import Path
 from ..errors import InputError, UsageError
 from ..history.runs import StoredRun
 from ..history.store import History
-from ..run import Problem, Run
+from ..runs.run import Problem, Run
 from ..text.wording import listed
 from .job import Job
 from .job_results import Labels

@@ -12,7 +12,7 @@ from ..readers.options import ReadOptions
 from ..readers.paths import read_paths
 from ..readers.walking import expand
 from ..revision import commit_of
-from ..run import Run
+from ..runs.run import Run
 from .job import Job
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..history.store import Added, History
-from ..results import Outcome
-from ..run import Run
+from ..runs.result import Outcome
+from ..runs.run import Run
 from ..text.terminal import show
 from ..text.wording import counted, printable
 from .workspace import Workspace

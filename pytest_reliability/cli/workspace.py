@@ -9,7 +9,7 @@ from ..history.snapshot import Snapshot
 from ..history.store import History
 from ..readers.paths import read_paths
 from ..revision import has_moved_on
-from ..run import Run
+from ..runs.run import Run
 from ..settings.project import default_history, load_settings, project_root
 from ..settings.values import Settings
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ..history.snapshot import Occurrence, Snapshot, StoredPhase
-from ..results import Outcome
-from ..run import Hits, Totals
+from ..runs.result import Outcome
+from ..runs.run import Hits, Totals
 from ..settings.rules import Rule
 from ..settings.values import Settings
 from .mapping import Label, Mapper

@@ -7,7 +7,7 @@ from ..errors import UsageError
 from ..history.failures import StoredFailure
 from ..history.snapshot import Occurrence
 from ..hooks import plugin_manager
-from ..results import Outcome
+from ..runs.result import Outcome
 from ..settings.rules import Rule, merge_targets
 from .automatic import Sighting, group
 

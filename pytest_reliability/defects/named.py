@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..hooks import hookimpl
-from ..results import Result
+from ..runs.result import Result
 
 
 @hookimpl(tryfirst=True)

@@ -3,7 +3,7 @@
 import re
 
 from ..readers.limits import capped_failure
-from ..results import Failure, Outcome
+from ..runs.result import Failure, Outcome
 from ..text.wording import CUT_MARK
 from . import javascript_trace, jvm_trace, python_trace
 from .source_paths import from_the_test, placed

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from hashlib import blake2b
 
-from ..results import Failure, Result
+from ..runs.result import Failure, Result
 from . import crash_site, messages
 from .reading import in_fixture, read
 from .source_paths import module_of

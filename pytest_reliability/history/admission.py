@@ -8,8 +8,8 @@ from uuid import uuid4
 
 import numpy as np
 
-from ..roster import Roster
-from ..run import Run
+from ..runs.columns import Roster
+from ..runs.run import Run
 from .failures import STORED_MESSAGE_LENGTH, StoredFailure
 from .header import RunHeader
 from .runs import RunTable, StoredRun

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
 from ..defects.signature import Signature, signature_of
-from ..identity import hash_of, key_of
-from ..results import Failure, Outcome, Result
+from ..runs.keys import hash_of, key_of
+from ..runs.result import Failure, Outcome, Result
 from ..text.wording import clipped
 
 STORED_MESSAGE_LENGTH = 2_000

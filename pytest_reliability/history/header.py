@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ..errors import Notice
-from ..results import Outcome
-from ..run import Hits, Problem, Totals
+from ..runs.result import Outcome
+from ..runs.run import Hits, Problem, Totals
 
 _DETAILS = ("problems", "totals", "notices", "narrowed", "executed")
 

@@ -9,8 +9,8 @@ import sqlite3
 import numpy as np
 from numpy.typing import NDArray
 
-from ..results import Outcome
-from ..roster import positions_in
+from ..runs.columns import positions_in
+from ..runs.result import Outcome
 from ..text.progress import progress
 from .header import RunHeader
 from .memory import NO_PHASE, Memory

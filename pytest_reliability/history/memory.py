@@ -6,7 +6,7 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
-from ..roster import Numbers
+from ..runs.columns import Numbers
 from .columns import pack, unpack
 
 NO_PHASE = 0

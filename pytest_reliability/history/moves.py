@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..roster import Numbers, positions_in
+from ..runs.columns import Numbers, positions_in
 from .columns import pack, unpack
 from .memory import NO_PHASE, Memory
 from .namesakes import Namesakes

@@ -6,8 +6,8 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
-from ..identity import hash_of, suite_hash
-from ..roster import Numbers
+from ..runs.columns import Numbers
+from ..runs.keys import hash_of, suite_hash
 from .memory import Memory
 from .registry import Registry
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ..results import Outcome
-from ..roster import Numbers, positions_in
+from ..runs.columns import Numbers, positions_in
+from ..runs.result import Outcome
 from .columns import pack, unpack
 from .header import RunHeader
 from .memory import NO_PHASE, Memory

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..identity import KEY_TYPE
-from ..roster import Numbers, Roster, positions_in
+from ..runs.columns import Numbers, Roster, positions_in
+from ..runs.keys import KEY_TYPE
 from .columns import pack, unpack
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..roster import Roster
+from ..runs.columns import Roster
 from .failures import StoredFailure
 from .header import RunHeader
 from .registry import NumberedRoster, Registry

@@ -9,7 +9,7 @@ from typing import Self
 
 from ..errors import UsageError
 from ..masking import Masker
-from ..run import Run
+from ..runs.run import Run
 from ..text.wording import suggestion
 from .admission import admitted, stored_twin
 from .database import Database

@@ -5,7 +5,7 @@ from typing import Any
 
 import pytest
 
-from .. import properties
+from ..readers import properties
 from .faults import Faults
 
 _SPACE_EXHAUSTED = "nothing left to do"

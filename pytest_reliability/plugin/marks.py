@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import pytest
 
-from .. import properties
+from ..readers import properties
 from .faults import Faults
 from .hypothesis_examples import repeats_its_examples
 

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import pytest
 
-from ..properties import describe, telling_reason
-from ..pytest_dialect import is_unexpected_pass, junit_identity
 from ..readers.limits import capped_failure
-from ..results import Failure, Outcome, Result
+from ..readers.properties import describe, telling_reason
+from ..runs.pytest_names import is_unexpected_pass, junit_identity
+from ..runs.result import Failure, Outcome, Result
 from .faults import Faults
 
 if TYPE_CHECKING:
-    from ..run import RunBuilder
+    from ..runs.run import RunBuilder
 
 _DESELECTED = "reliability_deselected"
 

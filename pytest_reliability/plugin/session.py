@@ -9,10 +9,10 @@ from uuid import uuid4
 
 import pytest
 
-from .. import properties
 from ..outputs import Output, render, write_outputs
-from ..pytest_dialect import junit_identity
-from ..results import Outcome, full_name
+from ..readers import properties
+from ..runs.pytest_names import junit_identity
+from ..runs.result import Outcome, full_name
 from ..settings.values import Settings
 from ..text.terminal import show
 from ..text.wording import printable
@@ -22,7 +22,7 @@ from .recorder import Recorder
 from .selection import is_narrowed, shortfalls
 
 if TYPE_CHECKING:
-    from ..run import Run
+    from ..runs.run import Run
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Session:
                         plugin.add_global_property(name, value)
 
     def _run(self, config: pytest.Config, missing: Sequence[str]) -> "Run":
-        from ..run import Problem, RunBuilder
+        from ..runs.run import Problem, RunBuilder
 
         request, builder = self._request, RunBuilder()
         self._recorder.add_results_to(builder)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ..hooks import hookimpl
 
 if TYPE_CHECKING:
-    from ..run import Run
+    from ..runs.run import Run
     from .source import Source
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError, Notice, UsageError
 from ..hooks import plugin_manager
-from ..run import Run
+from ..runs.run import Run
 from ..text.wording import listed
 from . import limits
 from .archives import reading

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import properties
 from ..errors import InputError, Notice
-from ..run import Problem, Run, RunBuilder
+from ..runs.run import Problem, Run, RunBuilder
 from ..settings.keys import shard
 from ..text.wording import quoted
+from . import properties
 from .junit_elements import Case, Columns, Suite, as_rows, properties_in
 from .junit_identity import Naming
 from .junit_meaning import FAILING_TAGS, Interpreter, all_failures, as_one_case, suite_error

@@ -2,7 +2,7 @@
 
 import re
 
-from ..results import Failure
+from ..runs.result import Failure
 from ..text.wording import clipped
 
 MB = 1 << 20

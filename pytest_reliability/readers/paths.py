@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError
-from ..run import Run
+from ..runs.run import Run
 from ..text.wording import listed
 from .archives import Unpacker, file_source, reading
 from .files import TABLE_SUFFIXES, Findings, Report, read_source

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ..errors import InputError, Notice
-from ..run import Hits, Run, Totals
+from ..runs.run import Hits, Run, Totals
 from ..text.wording import listed, quoted
 from .files import Report
 from .source import stem_of

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 
 from ..errors import UsageError
-from ..results import Outcome
+from ..runs.result import Outcome
 from ..text.wording import quoted
 
 WORDS = {

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import islice
 
 from ..errors import InputError, Notice
-from ..run import Run
+from ..runs.run import Run
 from ..text.wording import listed, quoted
 from . import limits
 from .archives import ZIP_MAGIC

@@ -3,10 +3,10 @@
 from collections import defaultdict
 
 from ..errors import Notice
-from ..properties import split_ids
-from ..run import Hits, Run, Totals
+from ..runs.run import Hits, Run, Totals
 from ..text.wording import quoted
 from .numbers import NumberReader
+from .properties import split_ids
 from .sum_rows import named_sums, possible_sum
 from .table import Record, Table
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from fnmatch import translate
 
-from ..pytest_dialect import junit_identity, without_xdist_group
+from ..runs.pytest_names import junit_identity, without_xdist_group
 
 # In `tests.test_cart.TestTotal`, only custom tells the classes from the folders and the file.
 _CLASS = re.compile(r"_*[A-Z]|describe_")

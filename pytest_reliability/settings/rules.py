@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from ..errors import UsageError
-from ..results import Result
+from ..runs.result import Result
 from .globs import matcher
 from .keys import FLAG, TEXT, TEXTS, Kind
 from .validation import converted_table

@@ -9,7 +9,7 @@ from failure_samples import native_trace, short_trace, signature
 
 from pytest_reliability.defects.signature import signature_of
 from pytest_reliability.readers.limits import capped_failure
-from pytest_reliability.results import Outcome, Result
+from pytest_reliability.runs.result import Outcome, Result
 
 PRODUCT = '''
 def parse_header(header):

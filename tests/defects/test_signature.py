@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pytest_reliability.defects.signature import Signature, signature_of, without_parameters
-from pytest_reliability.results import Failure, Outcome, Result
+from pytest_reliability.runs.result import Failure, Outcome, Result
 
 TEST = ("tests/test_cart.py", "test_total", "total(cart)")
 

@@ -6,8 +6,8 @@ from scenarios import assessed, codes, failure, passes, run, settings, statuses
 
 from pytest_reliability.assessment.assess import assess
 from pytest_reliability.history.store import History
-from pytest_reliability.identity import key_of, keys_of
-from pytest_reliability.results import full_name
+from pytest_reliability.runs.keys import key_of, keys_of
+from pytest_reliability.runs.result import full_name
 
 
 def at(suite, *results):

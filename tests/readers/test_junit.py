@@ -4,7 +4,7 @@ import pytest
 from reader_samples import FAILURE, case, codes, holds, properties, suite, suites, tally
 
 from pytest_reliability.errors import InputError
-from pytest_reliability.results import Failure, Outcome
+from pytest_reliability.runs.result import Failure, Outcome
 
 PASSED, FAILED, ERRORED = Outcome.PASSED, Outcome.FAILED, Outcome.ERRORED
 TWO = case("a") + case("b", FAILURE)

@@ -1,7 +1,7 @@
 import pytest
 from reader_samples import case, holds, suite, suites
 
-from pytest_reliability.results import Outcome
+from pytest_reliability.runs.result import Outcome
 
 PLAYWRIGHT, JEST = 'id="" name=""', 'name="jest tests"'
 

@@ -10,7 +10,7 @@ from reader_samples import FAILURE, case, codes, holds, outcomes, suite
 from pytest_reliability.errors import InputError
 from pytest_reliability.readers import junit_parser, limits, xml_text
 from pytest_reliability.readers.junit_shortcut import Piece
-from pytest_reliability.results import Outcome
+from pytest_reliability.runs.result import Outcome
 
 ACCENTED = suite(case("café"))
 

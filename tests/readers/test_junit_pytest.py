@@ -3,7 +3,7 @@
 import pytest
 from reader_samples import FAILURE, case, holds, read, suite, suites, tally
 
-from pytest_reliability.results import Outcome
+from pytest_reliability.runs.result import Outcome
 
 TEARDOWN = '<error message="failed on teardown with &quot;OSError: busy&quot;"/>'
 

@@ -8,7 +8,7 @@ from reader_samples import holds, outcomes, read, tally
 from pytest_reliability.errors import InputError
 from pytest_reliability.readers.options import ReadOptions
 from pytest_reliability.readers.paths import read_paths
-from pytest_reliability.results import Outcome
+from pytest_reliability.runs.result import Outcome
 
 COUNTS = ("passed", "failed", "errored", "skipped", "flaky")
 

@@ -22,7 +22,7 @@ from pytest_reliability import Outcome, Result, Run, hookimpl
 from pytest_reliability.errors import InputError, UsageError
 from pytest_reliability.hooks import plugin_manager
 from pytest_reliability.readers import limits
-from pytest_reliability.run import Hits, Totals
+from pytest_reliability.runs.run import Hits, Totals
 
 A, B, C = (suite(case(name)) for name in "abc")
 SUMMARY = '<failsafe-summary result="254"><completed>0</completed></failsafe-summary>'

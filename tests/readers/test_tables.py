@@ -7,7 +7,7 @@ import pytest
 from reader_samples import codes, holds, outcomes, unzipped, workbook, zipped
 
 from pytest_reliability.errors import InputError, UsageError
-from pytest_reliability.results import Outcome
+from pytest_reliability.runs.result import Outcome
 
 PASSED, FAILED, SKIPPED = Outcome.PASSED, Outcome.FAILED, Outcome.SKIPPED
 HEADER = "phase,test,outcome,defects\n"

@@ -12,7 +12,7 @@ from scenarios import SUITE, passes, run
 from pytest_reliability import Outcome
 from pytest_reliability.history.runs import RunTable
 from pytest_reliability.history.store import History
-from pytest_reliability.identity import key_of
+from pytest_reliability.runs.keys import key_of
 
 STORED = Path(__file__).parents[1] / "history" / "version-1.db"
 EXPECTED = json.loads(Path(__file__).with_name("version-1.json").read_text("utf-8"))

@@ -8,7 +8,7 @@ from scenarios import assessed, campaign, failure, passes, run
 
 from pytest_reliability import Outcome, Run
 from pytest_reliability.outputs import render
-from pytest_reliability.run import Hits, Totals
+from pytest_reliability.runs.run import Hits, Totals
 
 DOCS = Path(__file__).parents[2] / "docs"
 

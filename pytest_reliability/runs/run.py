@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from .errors import Notice, UsageError
-from .pytest_dialect import is_summary_of_subtests
-from .results import Failure, Outcome, Result
-from .roster import Roster, RosterBuilder
+from ..errors import Notice, UsageError
+from .columns import Roster, RosterBuilder
+from .pytest_names import is_summary_of_subtests
+from .result import Failure, Outcome, Result
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from .pytest_dialect import without_repeat_step
-from .results import Failure, Outcome, Result
+from ..runs.pytest_names import without_repeat_step
+from ..runs.result import Failure, Outcome, Result
 
 DEFECT = "defect"
 DEFECT_SOURCE = "defect_source"

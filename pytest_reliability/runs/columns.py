@@ -10,8 +10,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .identity import KEY_TYPE, key_of, keys_of
-from .results import Outcome, full_name, suite_in
+from .keys import KEY_TYPE, key_of, keys_of
+from .result import Outcome, full_name, suite_in
 
 Numbers = NDArray[np.integer[Any]]
 

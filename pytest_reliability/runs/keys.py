@@ -11,7 +11,7 @@ from hashlib import blake2b
 import numpy as np
 from numpy.typing import NDArray
 
-from .results import full_name
+from .result import full_name
 
 KEY_TYPE = np.dtype("<i8")
 _new_hasher = blake2b(digest_size=8).copy  # Copying is quicker than constructing.
