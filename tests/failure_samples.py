@@ -1,6 +1,6 @@
 """Failures in the forms that runners write, for the tests of grouping."""
 
-from pytest_reliability.defects.signature import signature_of
+from pytest_reliability.failures.signature import signature_of
 from pytest_reliability.runs.result import Failure, Outcome, Result
 
 

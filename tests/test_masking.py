@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pytest_reliability.masking import Masker
+from pytest_reliability.failures.masking import Masker
 
 SECRET = "made up/Zq7+é&'x>>>?0123456789-Lm4Rt"
 mask = Masker({"SHOP_API_KEY": SECRET})

@@ -6,7 +6,7 @@ from functools import cache
 
 from benchmarks.grouping.scoring import Rule
 from pytest_reliability.defects.automatic import Sighting, group
-from pytest_reliability.defects.signature import signature_of
+from pytest_reliability.failures.signature import signature_of
 from pytest_reliability.runs.result import Result
 
 _JAVA_FRAME = re.compile(r"^\s*at (?:\S+/)?([\w.$]+)\.([\w$<>]+)\(", re.M)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import ReliabilityError
-from ..masking import Masker
+from ..failures.masking import Masker
 
 Config = Sequence[tuple[str, str]]
 

@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..failures.signature import Signature, digest, without_parameters
 from .likeness import Failed, Link, clusters
-from .signature import Signature, digest, without_parameters
 
 _ID_DIGITS = 7
 

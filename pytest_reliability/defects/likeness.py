@@ -7,7 +7,7 @@ from enum import StrEnum
 from itertools import pairwise
 from typing import NamedTuple
 
-from .signature import Signature, without_parameters
+from ..failures.signature import Signature, without_parameters
 
 _BURST_SIZE = 10
 _NAME_WORD = re.compile(r"[A-Z]++(?![a-z])|[A-Z]?[a-z]+|\d{3,}")

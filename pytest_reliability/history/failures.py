@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
-from ..defects.signature import Signature, signature_of
+from ..failures.signature import Signature, signature_of
 from ..runs.keys import hash_of, key_of
 from ..runs.result import Failure, Outcome, Result
 from ..text.wording import clipped

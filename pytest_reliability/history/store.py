@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from ..errors import UsageError
-from ..masking import Masker
+from ..failures.masking import Masker
 from ..runs.run import Run
 from ..text.wording import suggestion
 from .admission import admitted, stored_twin

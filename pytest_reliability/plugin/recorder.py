@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import pytest
 
-from ..readers.limits import capped_failure
+from ..failures.text import capped_failure
 from ..readers.properties import describe, telling_reason
 from ..runs.pytest_names import is_unexpected_pass, junit_identity
 from ..runs.result import Failure, Outcome, Result

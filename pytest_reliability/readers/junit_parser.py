@@ -4,6 +4,7 @@ from typing import NoReturn, Protocol
 from xml.parsers import expat
 
 from ..errors import InputError
+from ..failures.text import MAX_TEXT_LENGTH
 from . import limits
 from .junit_elements import Attributes, Case, Columns, Detail, Suite, as_columns
 from .junit_shortcut import Piece, columns_of, pieces
@@ -67,7 +68,7 @@ class JunitParser:
     def _new_expat(self) -> expat.XMLParserType:
         parser = expat.ParserCreate("utf-8")
         parser.buffer_text = True
-        parser.buffer_size = limits.MAX_TEXT_LENGTH
+        parser.buffer_size = MAX_TEXT_LENGTH
         parser.specified_attributes = True
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
@@ -177,7 +178,7 @@ class JunitParser:
     def _text(self, text: str) -> None:
         detail = self._open[-1]
         if isinstance(detail, Detail) and not self._ignored_depth:
-            whole, keep = detail.text + text, limits.MAX_TEXT_LENGTH
+            whole, keep = detail.text + text, MAX_TEXT_LENGTH
             detail.text = whole if len(whole) <= 2 * keep else whole[:keep] + whole[-keep:]
 
     def _flush(self) -> None:

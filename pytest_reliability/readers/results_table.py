@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from string import digits
 
+from ..failures.text import capped_failure
 from ..runs.result import Outcome, Result
 from ..runs.run import Run, RunBuilder
 from ..text.wording import quoted
-from .limits import capped_failure
 from .properties import split_ids
 from .statuses import Statuses, how_to_map
 from .table import Record, Table

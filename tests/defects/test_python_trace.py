@@ -7,8 +7,8 @@ import pytest
 from drivers import execute
 from failure_samples import native_trace, short_trace, signature
 
-from pytest_reliability.defects.signature import signature_of
-from pytest_reliability.readers.limits import capped_failure
+from pytest_reliability.failures.signature import signature_of
+from pytest_reliability.failures.text import capped_failure
 from pytest_reliability.runs.result import Outcome, Result
 
 PRODUCT = '''

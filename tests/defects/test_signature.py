@@ -7,7 +7,7 @@ from failure_samples import native_trace, short_trace, signature
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pytest_reliability.defects.signature import Signature, signature_of, without_parameters
+from pytest_reliability.failures.signature import Signature, signature_of, without_parameters
 from pytest_reliability.runs.result import Failure, Outcome, Result
 
 TEST = ("tests/test_cart.py", "test_total", "total(cart)")

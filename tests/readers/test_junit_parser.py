@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from reader_samples import FAILURE, case, codes, holds, outcomes, suite
 
 from pytest_reliability.errors import InputError
+from pytest_reliability.failures.text import MAX_TEXT_LENGTH
 from pytest_reliability.readers import junit_parser, limits, xml_text
 from pytest_reliability.readers.junit_shortcut import Piece
 from pytest_reliability.runs.result import Outcome
@@ -100,7 +101,7 @@ def test_captured_output_is_never_held_and_failure_text_keeps_its_ends(read_xml)
     text = run.failures[0].failure.text
     assert peak < len(long) / 2
     assert (text[:5], text[-4:]) == ("first", "last")
-    assert len(text) <= limits.MAX_TEXT_LENGTH
+    assert len(text) <= MAX_TEXT_LENGTH
 
 
 SHAPES = [

@@ -1,6 +1,6 @@
 import pytest
 
-from pytest_reliability.readers.limits import MAX_MESSAGE_LENGTH, MAX_TEXT_LENGTH, capped_failure
+from pytest_reliability.failures.text import MAX_MESSAGE_LENGTH, MAX_TEXT_LENGTH, capped_failure
 
 TRACEBACK = 'Traceback (most recent call last):\n  File "a.py", line 1, in f\n    g()\nKeyError: 3'
 

@@ -5,9 +5,9 @@ from hashlib import blake2b
 
 from ..runs.result import Failure, Result
 from . import crash_site, messages
-from .reading import in_fixture, read
-from .source_paths import module_of
-from .trace import Frame, Owner, Raised
+from .traces.frames import Frame, Owner, Raised
+from .traces.parse import in_fixture, read
+from .traces.source_paths import module_of
 
 _TITLE_LENGTH = 100
 _PATH_LENGTH = 300

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 
 from .messages import headline, steady, wording
-from .source_paths import module_of
-from .trace import Frame, Owner, Raised
+from .traces.frames import Frame, Owner, Raised
+from .traces.source_paths import module_of
 
 _ASSERTION = re.compile(
     r"Assert|Expectation|Comparison|NotSatisfied|MultipleFailures|^(?:Failed|DocTestFailure)$"

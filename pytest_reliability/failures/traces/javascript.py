@@ -2,7 +2,7 @@
 
 import re
 
-from .trace import MAX_EXCEPTIONS, MAX_FRAMES, Frame, Raised
+from .frames import MAX_EXCEPTIONS, MAX_FRAMES, Frame, Raised
 
 _FRAME = re.compile(r"^[ \t]*+(at|\u276f) (.{1,500}):(\d{1,9}):\d++\)?(?: \{)?[ \t]*$", re.M)
 _CAUSE = re.compile(r"^[ \t]*+(?:\[cause\]|Caused by|[Cc]ause): *+", re.M)

@@ -2,7 +2,7 @@
 
 import re
 
-from .trace import MAX_EXCEPTIONS, MAX_FRAMES, Frame, Raised
+from .frames import MAX_EXCEPTIONS, MAX_FRAMES, Frame, Raised
 
 _RECOGNISED = re.compile(r'^[ |]*+(?:E |File "|\S[^\n:]{0,300}+(?<=\.py):\d+: (?:in |\w+$))', re.M)
 _LINK = re.compile(r"\n(The above exception was the direct cause|During handling of the above).*")

@@ -4,7 +4,7 @@ import re
 import sys
 from functools import lru_cache
 
-from .trace import Frame, Owner, Raised
+from .frames import Frame, Owner, Raised
 
 _INSTALLED = re.compile(r"(?:^|/)(?:site-packages|dist-packages|node_modules|gems|vendor)/")
 _RUNTIME = re.compile(

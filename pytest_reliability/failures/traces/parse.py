@@ -2,12 +2,12 @@
 
 import re
 
-from ..readers.limits import capped_failure
-from ..runs.result import Failure, Outcome
-from ..text.wording import CUT_MARK
-from . import javascript_trace, jvm_trace, python_trace
+from ...runs.result import Failure, Outcome
+from ...text.wording import CUT_MARK
+from ..text import capped_failure
+from . import javascript, jvm, python
+from .frames import Frame, Raised
 from .source_paths import from_the_test, placed
-from .trace import Frame, Raised
 
 # XML cannot hold an escape character, so writers and readers put others in its place.
 _COLOURS = [re.compile(rf"{escape}\[[\d;]*+m") for escape in ("\x1b", "#x1B", "\ufffd")]
@@ -21,7 +21,7 @@ _LONGEST_FRAME = 500
 def read(failure: Failure, suite: str) -> list[Raised]:
     """The exception that failed the test, then any that came with it. Never empty."""
     text, message = _plain(failure.text or failure.message), _plain(failure.message)
-    chain = jvm_trace.parse(text, suite) or placed(_parse_script(text, suite), suite)
+    chain = jvm.parse(text, suite) or placed(_parse_script(text, suite), suite)
     if chain and chain[0].error:
         return chain
     told = _told(failure.type, message)
@@ -47,8 +47,8 @@ def _unwrapped(message: str) -> str:
 
 
 def _parse_script(text: str, suite: str) -> list[Raised]:
-    python = [from_the_test(raised, suite) for raised in python_trace.parse(text)]
-    return python if python and python[0].frames else javascript_trace.parse(text) or python
+    chain = [from_the_test(raised, suite) for raised in python.parse(text)]
+    return chain if chain and chain[0].frames else javascript.parse(text) or chain
 
 
 def _plain(text: str) -> str:
@@ -67,7 +67,7 @@ def _without_cut_line(text: str) -> str:
 def _told(error: str, message: str) -> Raised:
     """What the runner says of the failure outside its text."""
     message = _unwrapped(message)
-    named, rest = python_trace.split_exception(message)
+    named, rest = python.split_exception(message)
     if named.endswith(("Error", "Exception")) or (named == "Failed" and rest):
         return Raised(named, rest, [])
     return Raised(error, message, [])

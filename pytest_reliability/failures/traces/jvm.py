@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from .trace import MAX_EXCEPTIONS, MAX_FRAMES, Frame, Owner, Raised
+from .frames import MAX_EXCEPTIONS, MAX_FRAMES, Frame, Owner, Raised
 
 _FRAME = re.compile(
     r"\n[ \t]*+at ([^\n(]++)\((\w[\w$-]*+\.(?:java|kts?|groovy|scala|clj))(?::(\d{1,9}))?\)"

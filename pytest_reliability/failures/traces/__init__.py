@@ -1,0 +1,1 @@
+"""Stack traces, from each language's text to one kind of frames."""
