@@ -19,8 +19,8 @@ def write_run(path: Path, number: int) -> Path:
 
 def main(path: Path, runs: int) -> None:
     from pytest_reliability.history.store import History
+    from pytest_reliability.readers.discovery.paths import read_paths
     from pytest_reliability.readers.options import ReadOptions
-    from pytest_reliability.readers.paths import read_paths
 
     with History.open(path) as history:
         for number in range(runs):

@@ -8,9 +8,9 @@ from ..errors import InputError
 from ..history.header import RunHeader
 from ..history.runs import StoredRun
 from ..history.store import History
+from ..readers.discovery.paths import read_paths
+from ..readers.discovery.walking import expand
 from ..readers.options import ReadOptions
-from ..readers.paths import read_paths
-from ..readers.walking import expand
 from ..revision import commit_of
 from ..runs.run import Run
 from .job import Job

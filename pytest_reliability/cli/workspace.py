@@ -7,7 +7,7 @@ from pathlib import Path
 from ..errors import UsageError
 from ..history.snapshot import Snapshot
 from ..history.store import History
-from ..readers.paths import read_paths
+from ..readers.discovery.paths import read_paths
 from ..revision import has_moved_on
 from ..runs.run import Run
 from ..settings.project import default_history, load_settings, project_root

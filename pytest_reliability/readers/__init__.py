@@ -14,9 +14,9 @@ def reliability_read(source: "Source") -> "list[Run]":
     from .decoding import opening_text
 
     if source.suffix == ".xml" or opening_text(source).startswith("<"):
-        from .junit import read_junit
+        from .junit.read import read_junit
 
         return [read_junit(source)]
-    from .tables import read_table
+    from .tables.read import read_table
 
     return read_table(source)

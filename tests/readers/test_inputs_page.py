@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from pytest_reliability.readers.columns import SYNONYMS
 from pytest_reliability.readers.statuses import WORDS
+from pytest_reliability.readers.tables.headings import SYNONYMS
 
 PAGE = (Path(__file__).parents[2] / "docs/inputs.md").read_text(encoding="utf-8")
 

@@ -9,8 +9,9 @@ from reader_samples import FAILURE, case, codes, holds, outcomes, suite
 
 from pytest_reliability.errors import InputError
 from pytest_reliability.failures.text import MAX_TEXT_LENGTH
-from pytest_reliability.readers import junit_parser, limits, xml_text
-from pytest_reliability.readers.junit_shortcut import Piece
+from pytest_reliability.readers import limits
+from pytest_reliability.readers.junit import parser, xml_text
+from pytest_reliability.readers.junit.shortcut import Piece
 from pytest_reliability.runs.result import Outcome
 
 ACCENTED = suite(case("café"))
@@ -139,19 +140,19 @@ def test_the_shortcut_reads_what_expat_does(read_xml, stretches, name, chunk_byt
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(xml_text, "CHUNK_BYTES", chunk_bytes)
         quick = read_xml(document)
-        patch.setattr(junit_parser, "pieces", lambda chunk: [Piece(chunk)])
+        patch.setattr(parser, "pieces", lambda chunk: [Piece(chunk)])
         slow = read_xml(document)
     assert outcomes(quick) == outcomes(slow)
     assert (quick.failures, quick.problems) == (slow.failures, slow.problems)
 
 
 def test_a_stretch_of_passes_bypasses_expat(read_xml, monkeypatch):
-    tags, start = [], junit_parser.JunitParser._start
+    tags, start = [], parser.JunitParser._start
 
     def counting(parser, tag, attributes):
         tags.append(tag)
         start(parser, tag, attributes)
 
-    monkeypatch.setattr(junit_parser.JunitParser, "_start", counting)
+    monkeypatch.setattr(parser.JunitParser, "_start", counting)
     assert len(read_xml(suite(*(case(f"t{n}") for n in range(100)))).roster) == 100
     assert tags == ["testsuite", "testcase"]

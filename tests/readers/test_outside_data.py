@@ -6,8 +6,8 @@ import pytest
 from reader_samples import holds, outcomes, read, tally
 
 from pytest_reliability.errors import InputError
+from pytest_reliability.readers.discovery.paths import read_paths
 from pytest_reliability.readers.options import ReadOptions
-from pytest_reliability.readers.paths import read_paths
 from pytest_reliability.runs.result import Outcome
 
 COUNTS = ("passed", "failed", "errored", "skipped", "flaky")

@@ -2,7 +2,7 @@ import pytest
 from reader_samples import codes
 
 from pytest_reliability.errors import InputError
-from pytest_reliability.readers.phase_order import in_order
+from pytest_reliability.readers.tables.phase_order import in_order
 
 
 @pytest.mark.parametrize(

@@ -1,58 +1,25 @@
-"""A table's rows as text, and the ways a CSV or TSV file can be split into them."""
+"""The ways in which a CSV or TSV file can be split into rows and cells."""
 
 import csv
 import io
-import unicodedata
-from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from collections.abc import Generator
 from functools import partial
 
-from ..errors import InputError, Notice, UsageError
-from ..text.progress import progress
-from ..text.wording import quoted
-from . import limits
-from .decoding import evident_encoding, mend_stray_bytes, text_encoding
-from .source import NotAReportError, Source
-
-Row = tuple[int, list[str]]
-"""A line number, from 1, and the cells there."""
+from ...errors import InputError, Notice, UsageError
+from ...text.progress import progress
+from ...text.wording import quoted
+from .. import limits
+from ..decoding import evident_encoding, mend_stray_bytes, text_encoding
+from ..source import NotAReportError, Source
+from .sheet import Row, Sheet, tidy
 
 _SEPARATORS = ",;\t|"
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " "}
 _ROWS_PER_STEP = 1000
 _END_OF_FILE_MARK = "\x1a"
 
 
-@dataclass(frozen=True)
-class Sheet:
-    name: str
-    rows: Callable[[], Generator[Row, None, None]]
-    """Each call starts again from the top. Empty rows are left out."""
-    notices: tuple[Notice, ...] = ()
-    has_merges: bool = False
-
-
-class MergedCell(str):
-    """Empty, as the workbook stores it, but part of a cell that begins in a row above."""
-
-    shown: str
-
-    @classmethod
-    def showing(cls, text: str) -> "MergedCell":
-        cell = cls()
-        cell.shown = text
-        return cell
-
-
 class BrokenRowError(InputError):
     """A line that one separator, at least, cannot split."""
-
-
-def tidy(cell: str) -> str:
-    """Without the differences that nobody can see."""
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
-    return cell.strip()
 
 
 def text_sheets(source: Source) -> list[Sheet]:

@@ -6,14 +6,14 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ..errors import InputError, Notice, UsageError
-from ..hooks import plugin_manager
-from ..runs.run import Run
-from ..text.wording import listed
-from . import limits
-from .archives import reading
-from .decoding import opening_text
-from .source import NotAReportError, Source
+from ...errors import InputError, Notice, UsageError
+from ...hooks import plugin_manager
+from ...runs.run import Run
+from ...text.wording import listed
+from .. import limits
+from ..archives import reading
+from ..decoding import opening_text
+from ..source import NotAReportError, Source
 
 TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm"}
 _UNREAD_SUFFIXES = {".trx", ".xls", ".ods", ".tar", ".tgz", ".7z", ".rar", ".bz2", ".xz", ".zst"}

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 
-from ..errors import Notice
-from ..runs.run import Hits, Run, Totals
-from ..text.wording import quoted
+from ...errors import Notice
+from ...runs.run import Hits, Run, Totals
+from ...text.wording import quoted
+from ..properties import split_ids
 from .numbers import NumberReader
-from .properties import split_ids
+from .records import Record, Table
 from .sum_rows import named_sums, possible_sum
-from .table import Record, Table
 
 _NUMERIC_ROLES = ("inputs", "hits", "exposure", "new_defects")
 

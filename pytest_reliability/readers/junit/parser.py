@@ -3,12 +3,12 @@
 from typing import NoReturn, Protocol
 from xml.parsers import expat
 
-from ..errors import InputError
-from ..failures.text import MAX_TEXT_LENGTH
-from . import limits
-from .junit_elements import Attributes, Case, Columns, Detail, Suite, as_columns
-from .junit_shortcut import Piece, columns_of, pieces
-from .source import NotAReportError, Source
+from ...errors import InputError
+from ...failures.text import MAX_TEXT_LENGTH
+from .. import limits
+from ..source import NotAReportError, Source
+from .elements import Attributes, Case, Columns, Detail, Suite, as_columns
+from .shortcut import Piece, columns_of, pieces
 from .xml_text import XmlText
 
 _ROOTS = {"testsuites", "testsuite", "testrun", "testcase"}

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from datetime import date
 
-from ..errors import UsageError
-from ..text.wording import quoted
+from ...errors import UsageError
+from ...text.wording import quoted
 
 _DAY_FIRST, _MONTH_FIRST = "day-first", "month-first"
 # Not the calendar module's, which follow the locale.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
-from ..text.wording import quoted
+from ...text.wording import quoted
 from .phase_order import moment_of, numbers_in, readings
 
 _PERIODS = {"week|wk|w|ww|cw|kw": 53, "month|m": 12, "day": 31, "quarter|q": 4}

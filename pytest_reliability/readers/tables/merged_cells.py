@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import IO, NamedTuple
 
-from ..errors import InputError
-from . import limits
-from .sheets import MergedCell, Row
+from ...errors import InputError
+from .. import limits
+from .sheet import MergedCell, Row
 
 _RANGE = re.compile(
     rb"<(?:\w+:)?mergeCell\s+ref\s*=\s*[\"']\$?([A-Z]{1,3})\$?(\d{1,7}):\$?[A-Z]{1,3}\$?(\d{1,7})"

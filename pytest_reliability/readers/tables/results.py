@@ -5,13 +5,13 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from string import digits
 
-from ..failures.text import capped_failure
-from ..runs.result import Outcome, Result
-from ..runs.run import Run, RunBuilder
-from ..text.wording import quoted
-from .properties import split_ids
-from .statuses import Statuses, how_to_map
-from .table import Record, Table
+from ...failures.text import capped_failure
+from ...runs.result import Outcome, Result
+from ...runs.run import Run, RunBuilder
+from ...text.wording import quoted
+from ..properties import split_ids
+from ..statuses import Statuses, how_to_map
+from .records import Record, Table
 
 _NOTHING = {"nan", "nil", "#n/a", "--", "\N{EN DASH}", "\N{EM DASH}"}
 # Taken as an ID, one of these would merge every defect that is still to be filed.

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
-from ..errors import InputError, Notice
-from ..runs.run import Hits, Run, Totals
-from ..text.wording import listed, quoted
+from ...errors import InputError, Notice
+from ...runs.run import Hits, Run, Totals
+from ...text.wording import listed, quoted
+from ..source import stem_of
 from .files import Report
-from .source import stem_of
 
 _LOOSE_FILES = object()
 

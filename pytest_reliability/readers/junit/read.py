@@ -7,17 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError, Notice
-from ..runs.run import Problem, Run, RunBuilder
-from ..settings.keys import shard
-from ..text.wording import quoted
-from . import properties
-from .junit_elements import Case, Columns, Suite, as_rows, properties_in
-from .junit_identity import Naming
-from .junit_meaning import FAILING_TAGS, Interpreter, all_failures, as_one_case, suite_error
-from .junit_parser import JunitParser
-from .source import Source
-from .statuses import Statuses, how_to_map
+from ...errors import InputError, Notice
+from ...runs.run import Problem, Run, RunBuilder
+from ...settings.keys import shard
+from ...text.wording import quoted
+from .. import properties
+from ..source import Source
+from ..statuses import Statuses, how_to_map
+from .elements import Case, Columns, Suite, as_rows, properties_in
+from .identity import Naming
+from .outcomes import FAILING_TAGS, Interpreter, all_failures, as_one_case, suite_error
+from .parser import JunitParser
 
 
 def read_junit(source: Source) -> Run:

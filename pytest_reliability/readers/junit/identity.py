@@ -6,9 +6,9 @@ Where the two aims conflict the second wins, since a test that looks new adds fa
 import re
 from functools import cache
 
-from ..runs.pytest_names import without_xdist_group
-from .junit_elements import Case, Columns, Suite, properties_in
-from .properties import RUN_TOKEN
+from ...runs.pytest_names import without_xdist_group
+from ..properties import RUN_TOKEN
+from .elements import Case, Columns, Suite, properties_in
 
 _SCRIPT = re.compile(r"(?:[/\\].*|\.(?:spec|test|cy|e2e|setup))\.[cm]?[jt]sx?$|^\w+\.[cm]?[jt]sx?$")
 _PATH = re.compile(r"[/\\].*\.[a-z]{1,7}$")

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .junit_elements import Columns
+from .elements import Columns
 
 # Values hold nothing that XML would decode or normalise, so they mean what they say.
 _CASE = (

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ..errors import UsageError
-from ..text.wording import quoted
+from ...errors import UsageError
+from ...text.wording import quoted
 
 _LARGEST = 1e15
 _LONGEST = 100

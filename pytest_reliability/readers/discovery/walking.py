@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from ..errors import InputError
-from .archives import Unpacker, reading
-from .source import Source
+from ...errors import InputError
+from ..archives import Unpacker, reading
+from ..source import Source
 
 # What version control, macOS and Excel leave beside files, often with the same suffixes.
 _CLUTTER = re.compile(r"(?:^|/)(?:(?:\.git|__MACOSX)(?:/|$)|\._|~\$)")

@@ -6,20 +6,21 @@ from contextlib import closing
 from dataclasses import replace
 from itertools import islice
 
-from ..errors import InputError, Notice
-from ..runs.run import Run
-from ..text.wording import listed, quoted
-from . import limits
-from .archives import ZIP_MAGIC
-from .columns import Header, Kind
+from ...errors import InputError, Notice
+from ...runs.run import Run
+from ...text.wording import listed, quoted
+from .. import limits
+from ..archives import ZIP_MAGIC
+from ..source import NotAReportError, Source, head_of, stem_of
+from .csv import BrokenRowError, text_sheets
+from .headings import Header, Kind
 from .order_doubts import contradiction, wrap_around
 from .phase_order import AmbiguousDatesError, in_order
-from .results_table import read_results
-from .sheets import BrokenRowError, Sheet, text_sheets
-from .source import NotAReportError, Source, head_of, stem_of
-from .table import Table
-from .totals_table import read_counts, read_hits
-from .workbooks import workbook_sheets
+from .records import Table
+from .results import read_results
+from .sheet import Sheet
+from .totals import read_counts, read_hits
+from .xlsx import workbook_sheets
 
 ROWS_SEARCHED_FOR_HEADER = 50
 

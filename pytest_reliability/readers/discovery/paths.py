@@ -6,14 +6,14 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import InputError
-from ..runs.run import Run
-from ..text.wording import listed
-from .archives import Unpacker, file_source, reading
+from ...errors import InputError
+from ...runs.run import Run
+from ...text.wording import listed
+from ..archives import Unpacker, file_source, reading
+from ..options import ReadOptions
+from ..source import Source, stem_of
 from .files import TABLE_SUFFIXES, Findings, Report, read_source
-from .options import ReadOptions
-from .phases import Phases
-from .source import Source, stem_of
+from .group_by_phase import Phases
 from .walking import expand, files_under, unpack_found, unpack_members
 
 

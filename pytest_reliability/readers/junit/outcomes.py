@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..failures.text import capped_failure
-from ..runs.pytest_names import is_unexpected_pass
-from ..runs.result import Failure, Outcome, Result, full_name
-from ..runs.run import Problem
-from .junit_elements import STATUS_ATTRIBUTES, Attributes, Case, Columns, Detail, properties_in
-from .junit_identity import is_script
-from .properties import describe, telling_reason
-from .statuses import Statuses
+from ...failures.text import capped_failure
+from ...runs.pytest_names import is_unexpected_pass
+from ...runs.result import Failure, Outcome, Result, full_name
+from ...runs.run import Problem
+from ..properties import describe, telling_reason
+from ..statuses import Statuses
+from .elements import STATUS_ATTRIBUTES, Attributes, Case, Columns, Detail, properties_in
+from .identity import is_script
 
 FAILING_TAGS = ("failure", "error", "flakyFailure", "flakyError")
 

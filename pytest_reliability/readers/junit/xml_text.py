@@ -4,12 +4,12 @@ import codecs
 import re
 from collections.abc import Iterator
 
-from ..errors import InputError
-from ..text.progress import progress
-from ..text.wording import quoted
-from .decoding import LEADING_BLANKS, evident_encoding, mend_stray_bytes, text_encoding
-from .limits import MB
-from .source import Source, head_of
+from ...errors import InputError
+from ...text.progress import progress
+from ...text.wording import quoted
+from ..decoding import LEADING_BLANKS, evident_encoding, mend_stray_bytes, text_encoding
+from ..limits import MB
+from ..source import Source, head_of
 
 CHUNK_BYTES = MB
 

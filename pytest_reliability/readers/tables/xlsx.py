@@ -10,14 +10,14 @@ from functools import partial
 from typing import Any
 from xml.parsers import expat
 
-from ..errors import InputError, Notice, ReliabilityError
-from ..text.progress import progress
-from ..text.wording import listed, quoted
-from .archives import Unpacker
-from .merges import Merge, merges_in, with_merges
+from ...errors import InputError, Notice, ReliabilityError
+from ...text.progress import progress
+from ...text.wording import listed, quoted
+from ..archives import Unpacker
+from ..source import NotAReportError, Source, head_of
+from .merged_cells import Merge, merges_in, with_merges
 from .numbers import StoredNumber
-from .sheets import Row, Sheet, tidy
-from .source import NotAReportError, Source, head_of
+from .sheet import Row, Sheet, tidy
 
 _ROWS_IN_EXCEL = 1 << 20
 _DECIMAL_PLACES = re.compile(r"\.(0+)")

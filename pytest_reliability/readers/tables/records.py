@@ -7,11 +7,11 @@ from contextlib import closing
 from dataclasses import dataclass
 from itertools import compress, count
 
-from ..errors import InputError, Notice
-from ..text.wording import quoted
-from .columns import Header, Kind
-from .sheets import MergedCell, Sheet
-from .source import Source
+from ...errors import InputError, Notice
+from ...text.wording import quoted
+from ..source import Source
+from .headings import Header, Kind
+from .sheet import MergedCell, Sheet
 
 _SUM_LABEL = re.compile(r"(?:grand |sub-?)?(?:totals?|sum|average)(?::.*|\W*)", re.IGNORECASE)
 _FORMULA_ERROR = re.compile(r"#(?:REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#+)")

@@ -1,0 +1,1 @@
+"""From the paths that a user names to files, and from the files' runs to phases."""

@@ -1,0 +1,1 @@
+"""CSV, TSV and xlsx tables of results, hits or counts. Start at `read.py`."""
