@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..defects.catalogue import catalogue
 from ..model.evidence import Evidence
 from ..model.posterior import Posterior
-from ..model.robust import RobustPosterior
+from ..model.robust.posterior import RobustPosterior
 from .campaign import Campaign
 from .fitting import Fitter
 from .values import Variant

@@ -2,7 +2,7 @@
 
 from ..errors import UsageError
 from .evidence import Evidence
-from .paper_prior import Prior
+from .paper.prior import Prior
 from .posterior import Posterior
 
 
@@ -34,7 +34,7 @@ def fit(
         grouped=grouped,
         seed=seed != 0,
     )
-    from .robust import RobustPosterior
+    from .robust.posterior import RobustPosterior
 
     return RobustPosterior(evidence)
 
@@ -44,8 +44,8 @@ def _fit_paper(
 ) -> Posterior:
     if engine == "mcmc":
         return _sample(evidence, prior, grouped, seed)
-    from .grouped import GroupedPosterior
-    from .paper import PaperPosterior
+    from .paper.exact import PaperPosterior
+    from .paper.grouped import GroupedPosterior
 
     return (GroupedPosterior if grouped else PaperPosterior)(evidence, prior)
 
@@ -58,7 +58,7 @@ def _sample(evidence: Evidence, prior: Prior, grouped: bool, seed: int) -> Poste
             f"the engine 'mcmc' needs numba ({error}): run `pip install numba`, or "
             "`pip install '.[mcmc]'` in a checkout of pytest-reliability"
         ) from error
-    from .sampler import SampledPosterior
+    from .paper.mcmc.posterior import SampledPosterior
 
     return SampledPosterior(evidence, prior, grouped=grouped, seed=seed)
 

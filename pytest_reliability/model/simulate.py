@@ -8,7 +8,7 @@ import numpy as np
 
 from .distribution import check_probability
 from .evidence import Evidence, check_whole
-from .paper_prior import Prior
+from .paper.prior import Prior
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import pytest
 from arviz_stats.base import array_stats
 from scipy.signal import lfilter
 
-from pytest_reliability.model.diagnostics import Diagnostic, diagnose
+from pytest_reliability.model.paper.mcmc.diagnostics import Diagnostic, diagnose
 
 
 @pytest.mark.parametrize("memory", [-0.5, 0, 0.9, 0.999])

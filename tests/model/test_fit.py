@@ -5,7 +5,7 @@ import pytest
 
 from pytest_reliability import Evidence, fit
 from pytest_reliability.errors import UsageError
-from pytest_reliability.model.robust import RobustPosterior
+from pytest_reliability.model.robust.posterior import RobustPosterior
 
 EVIDENCE = Evidence.from_phases([1000, 1000], [[3, 1, 1, 2], [1, 2]])
 

@@ -4,7 +4,7 @@ from paper_enumeration import EVIDENCE, OPTIONS, Enumeration
 
 from benchmarks.paper_data import commercial, isro
 from pytest_reliability import fit
-from pytest_reliability.model import grouped
+from pytest_reliability.model.paper import grouped
 
 
 def test_isro_data(data):

@@ -3,7 +3,7 @@ import pytest
 from scipy import special, stats
 
 from pytest_reliability import Evidence, fit
-from pytest_reliability.model.paper_grid import find_grid
+from pytest_reliability.model.paper.grid import find_grid
 from pytest_reliability.model.simulate import simulate
 
 

@@ -3,8 +3,8 @@ import pytest
 from scipy import special, stats
 
 from pytest_reliability import Evidence
-from pytest_reliability.model.paper_prior import Prior
-from pytest_reliability.model.paper_sizes import FoundSizes
+from pytest_reliability.model.paper.prior import Prior
+from pytest_reliability.model.paper.sizes import FoundSizes
 
 SIZES = np.arange(1, 60_000)
 

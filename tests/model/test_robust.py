@@ -10,7 +10,7 @@ from benchmarks.calibration import bounds
 from benchmarks.calibration.campaigns import SIZES, commercial, replayed, simulated
 from pytest_reliability import Evidence, fit
 from pytest_reliability.errors import UsageError
-from pytest_reliability.model.robust import RobustPosterior
+from pytest_reliability.model.robust.posterior import RobustPosterior
 
 EVIDENCE = Evidence.from_phases([1000, 1000], [[3, 1, 1, 2, 9], [1, 2]])
 

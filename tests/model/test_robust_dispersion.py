@@ -3,8 +3,8 @@ import pytest
 
 from benchmarks.calibration.campaigns import SIZES, simulated
 from pytest_reliability import Evidence, fit
-from pytest_reliability.model.robust_dispersion import dispersion
-from pytest_reliability.model.robust_likelihood import LEAST_DISPERSION
+from pytest_reliability.model.robust.dispersion import dispersion
+from pytest_reliability.model.robust.likelihood import LEAST_DISPERSION
 
 STEADY = Evidence.from_counts([1] * 8, [40, 33, 28, 24, 20, 17, 15, 13])
 WAVES = Evidence.from_counts([1] * 8, [65, 8, 48, 4, 36, 1, 27, 1])

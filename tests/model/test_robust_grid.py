@@ -3,10 +3,10 @@ import pytest
 
 from benchmarks.calibration.campaigns import simulated
 from pytest_reliability import Evidence, fit
-from pytest_reliability.model.robust_grid import FINE, STANDARD, Resolution
-from pytest_reliability.model.robust_guards import Worst
-from pytest_reliability.model.robust_likelihood import Finds
-from pytest_reliability.model.robust_unfound import Unfound
+from pytest_reliability.model.robust.grid import FINE, STANDARD, Resolution
+from pytest_reliability.model.robust.guards import Worst
+from pytest_reliability.model.robust.likelihood import Finds
+from pytest_reliability.model.robust.unfound import Unfound
 
 
 def campaign(sizes, phases=(1000,) * 5):

@@ -4,8 +4,8 @@ import pytest
 from benchmarks.calibration.campaigns import SIZES, Campaign, simulated
 from benchmarks.calibration.outages import OUTAGES, bound_ratios, with_outage
 from pytest_reliability import Evidence, fit
-from pytest_reliability.model.robust_guards import after_bursts, without_outages
-from pytest_reliability.model.robust_likelihood import Finds
+from pytest_reliability.model.robust.guards import after_bursts, without_outages
+from pytest_reliability.model.robust.likelihood import Finds
 
 _rng = np.random.default_rng(2)
 HISTORIES = {

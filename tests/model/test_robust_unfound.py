@@ -8,8 +8,8 @@ import pytest
 from robust_oracle import Draws
 
 from pytest_reliability import Evidence
-from pytest_reliability.model.robust import RobustPosterior
-from pytest_reliability.model.robust_dispersion import dispersion
+from pytest_reliability.model.robust.dispersion import dispersion
+from pytest_reliability.model.robust.posterior import RobustPosterior
 
 DRAWS = 200_000
 STANDARD_ERROR = (0.95 * 0.05 / DRAWS) ** 0.5

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..text.progress import progress
-from .evidence import Evidence
-from .paper_prior import LOGIT_LIMIT, Prior
-from .sampler_kernel import Model, State, advance, log_prior_table
-from .tabulated import Array
+from ....text.progress import progress
+from ...evidence import Evidence
+from ...tabulated import Array
+from ..prior import LOGIT_LIMIT, Prior
+from .kernel import Model, State, advance, log_prior_table
 
 CHAINS = 3
 _SWEEPS = 10_000

@@ -5,21 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import betainc, gammainc
 
-from .distribution import Summary
-from .evidence import Evidence
-from .posterior import FoundDefect
-from .robust_grid import Grid
-from .robust_likelihood import (
-    BROAD_HITS,
-    TINY,
-    Hits,
-    batches,
-    by_class,
-    chance_found,
-    log_missed,
-)
-from .robust_unfound import SIZE_OF_SCALE
-from .tabulated import Array
+from ..distribution import Summary
+from ..evidence import Evidence
+from ..posterior import FoundDefect
+from ..tabulated import Array
+from .grid import Grid
+from .likelihood import BROAD_HITS, TINY, Hits, batches, by_class, chance_found, log_missed
+from .unfound import SIZE_OF_SCALE
 
 _TYPICAL_NODES = 64
 

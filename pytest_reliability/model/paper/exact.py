@@ -12,14 +12,14 @@ from typing import Self
 import numpy as np
 from scipy.special import betainc
 
-from .distribution import Distribution
-from .evidence import Evidence, check_inputs
-from .paper_base import PaperModel
-from .paper_grid import Grid, find_grid
-from .paper_sizes import FoundSizes
-from .paper_unfound import Arrangements, Outlook, Unfound, log_missed
-from .posterior import FoundDefect, Threshold
-from .tabulated import Array, Inverted, Tabulated
+from ..distribution import Distribution
+from ..evidence import Evidence, check_inputs
+from ..posterior import FoundDefect, Threshold
+from ..tabulated import Array, Inverted, Tabulated
+from .base import PaperModel
+from .grid import Grid, find_grid
+from .sizes import FoundSizes
+from .unfound import Arrangements, Outlook, Unfound, log_missed
 
 _GRID_BUDGET = 150_000  # Cells times the cost of one.
 

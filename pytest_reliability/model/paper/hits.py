@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import betainc
 
-from .paper_prior import Prior
-from .paper_sizes import largest_size, log_size_weight, size_nodes
+from .prior import Prior
+from .sizes import largest_size, log_size_weight, size_nodes
 
 
 def defects_with_hits_up_to(

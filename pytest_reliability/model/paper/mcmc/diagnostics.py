@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from .tabulated import Array
+from ...tabulated import Array
 
 
 @dataclass(frozen=True)

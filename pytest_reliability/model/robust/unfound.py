@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import betainc, gammainc, gammaln
 
-from .distribution import Distribution
-from .robust_grid import Resolution, fit_grid
-from .robust_likelihood import COMMON_SCALE, COMMON_SHAPE, TINY, Finds, log_missed
-from .tabulated import Array, Inverted
+from ..distribution import Distribution
+from ..tabulated import Array, Inverted
+from .grid import Resolution, fit_grid
+from .likelihood import COMMON_SCALE, COMMON_SHAPE, TINY, Finds, log_missed
 
 SIZE_OF_SCALE = 100
 """The size of a defect whose rate equals the rare class's scale."""

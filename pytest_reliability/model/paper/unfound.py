@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 from scipy.special import betainc, gammaln
 
-from .paper_prior import Prior
-from .tabulated import Array
+from ..tabulated import Array
+from .prior import Prior
 
 _NEGLIGIBLE = 1e-13
 _SETTLED = 1e-11

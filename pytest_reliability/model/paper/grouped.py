@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaln
 
-from .distribution import Distribution
-from .paper import PaperPosterior
-from .paper_sizes import largest_size, log_size_weight, size_nodes
-from .paper_unfound import Unfound
-from .tabulated import Array, Inverted
+from ..distribution import Distribution
+from ..tabulated import Array, Inverted
+from .exact import PaperPosterior
+from .sizes import largest_size, log_size_weight, size_nodes
+from .unfound import Unfound
 
 _SIZE_NODES = 256
 _MOST_STEPS = 1024  # A sum with a higher limit is tabulated in steps of more than one.

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from .distribution import Summary
-from .evidence import Evidence
-from .paper_prior import Prior
-from .posterior import FoundDefect
-from .tabulated import Array
+from ..distribution import Summary
+from ..evidence import Evidence
+from ..posterior import FoundDefect
+from ..tabulated import Array
+from .prior import Prior
 
 _NEGLIGIBLE = 25.0  # In log weight, below the peak.
 _FEW_HITS = 100  # Up to here, one set of sizes resolves the peak at every hazard.

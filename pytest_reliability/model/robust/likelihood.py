@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaln
 
-from .evidence import Evidence
-from .tabulated import Array
+from ..evidence import Evidence
+from ..tabulated import Array
 
 Indices = NDArray[np.intp]
 

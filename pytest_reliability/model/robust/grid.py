@@ -14,7 +14,8 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from numpy.typing import NDArray
 
-from .robust_likelihood import (
+from ..tabulated import Array
+from .likelihood import (
     COMMON_SCALE,
     COMMON_SHAPE,
     LOG_SCALE_LIMITS,
@@ -24,7 +25,6 @@ from .robust_likelihood import (
     Indices,
     log_prior,
 )
-from .tabulated import Array
 
 _DEPTH = 10  # What lies this far below the peak, in log density, carries no weight.
 _ROUGH_NODE_SHARE = 0.85

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from numbers import Integral, Real
 
-from ..errors import UsageError
-from .evidence import Evidence
+from ...errors import UsageError
+from ..evidence import Evidence
 
 LOGIT_LIMIT = 20.0
 """The logit of r is uniform between minus this and this."""

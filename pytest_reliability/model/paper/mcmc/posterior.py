@@ -9,17 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from ..errors import Notice
+from ....errors import Notice
+from ...distribution import Distribution
+from ...evidence import Evidence, check_inputs, check_whole
+from ...posterior import FoundDefect, Threshold
+from ...tabulated import Array, Tabulated
+from ..base import PaperModel
+from ..exact import PaperPosterior
+from ..grouped import GroupedPosterior
+from ..prior import Prior
+from .chains import CHAINS, Chains, run_chains
 from .diagnostics import Diagnostic, diagnose
-from .distribution import Distribution
-from .evidence import Evidence, check_inputs, check_whole
-from .grouped import GroupedPosterior
-from .paper import PaperPosterior
-from .paper_base import PaperModel
-from .paper_prior import Prior
-from .posterior import FoundDefect, Threshold
-from .sampler_chains import CHAINS, Chains, run_chains
-from .tabulated import Array, Tabulated
 
 _MOST_R_HAT = 1.01
 _FEWEST_EFFECTIVE_DRAWS = 400

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from .paper_prior import LOGIT_LIMIT
-from .tabulated import Array, Tabulated
+from ..tabulated import Array, Tabulated
+from .prior import LOGIT_LIMIT
 
 _NEGLIGIBLE = 18.0  # In log density, below the peak.
 _MOST_FIRST_CELLS = 40

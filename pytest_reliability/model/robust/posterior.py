@@ -8,18 +8,18 @@ from typing import Self
 
 import numpy as np
 
-from ..errors import UsageError
-from .distribution import Distribution
-from .evidence import FEW_DEFECTS, Evidence, check_inputs
-from .posterior import FoundDefect, Posterior, Threshold
-from .robust_dispersion import dispersion
-from .robust_found import defects_with_hits_up_to, estimates
-from .robust_grid import FINE, STANDARD
-from .robust_guards import Worst, after_bursts, without_outages
-from .robust_likelihood import Finds
-from .robust_unfound import SIZE_OF_SCALE, Total, Unfound
-from .search import OUT_OF_REACH
-from .tabulated import Inverted, Tabulated
+from ...errors import UsageError
+from ..distribution import Distribution
+from ..evidence import FEW_DEFECTS, Evidence, check_inputs
+from ..posterior import FoundDefect, Posterior, Threshold
+from ..search import OUT_OF_REACH
+from ..tabulated import Inverted, Tabulated
+from .dispersion import dispersion
+from .found import defects_with_hits_up_to, estimates
+from .grid import FINE, STANDARD
+from .guards import Worst, after_bursts, without_outages
+from .likelihood import Finds
+from .unfound import SIZE_OF_SCALE, Total, Unfound
 
 _SHAPES = (0.001, 30)
 _FARTHEST = 1e20  # Campaigns ahead. Much beyond, the moments of a rate would underflow.

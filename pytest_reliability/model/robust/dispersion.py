@@ -5,10 +5,10 @@ Effort comes in waves and reports in batches. A fit that ignores this is far too
 
 import numpy as np
 
-from .evidence import Evidence
-from .robust_grid import STANDARD, Grid, fit_grid
-from .robust_likelihood import LEAST_DISPERSION, TINY, Finds, chance_found
-from .tabulated import Array
+from ..evidence import Evidence
+from ..tabulated import Array
+from .grid import STANDARD, Grid, fit_grid
+from .likelihood import LEAST_DISPERSION, TINY, Finds, chance_found
 
 _STRETCHES = 8  # A wave outlasts a short phase, so single phases would show only part of it.
 _FITTED = 2  # The fit's degrees of freedom: how many defects there are, and how fast they thin.

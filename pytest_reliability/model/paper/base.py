@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 from scipy.special import betainc, expit
 
-from ..errors import Notice, UsageError
-from .distribution import Distribution
-from .evidence import FEW_DEFECTS, Evidence
-from .paper_hits import defects_with_hits_up_to
-from .paper_prior import LOGIT_LIMIT, Prior
-from .posterior import Posterior
+from ...errors import Notice, UsageError
+from ..distribution import Distribution
+from ..evidence import FEW_DEFECTS, Evidence
+from ..posterior import Posterior
+from .hits import defects_with_hits_up_to
+from .prior import LOGIT_LIMIT, Prior
 
 _SURPRISING = 1e-3
 _PRESSING = 0.01  # The probability that may lie at the edge of a prior.

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .distribution import Distribution
-from .robust_grid import quadrature
-from .robust_likelihood import BROAD_HITS, Finds, Hits
-from .search import OUT_OF_REACH, least_inputs
-from .tabulated import Array
+from ..distribution import Distribution
+from ..search import OUT_OF_REACH, least_inputs
+from ..tabulated import Array
+from .grid import quadrature
+from .likelihood import BROAD_HITS, Finds, Hits
 
 _CROWD_SDS = 2
 _LEAST_BURST = 20

@@ -1,0 +1,1 @@
+"""The paper's own method, a sampler, which needs numba. Start at `posterior.py`."""

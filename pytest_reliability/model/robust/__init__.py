@@ -1,0 +1,1 @@
+"""The default model, which docs/model.md derives. Start at `posterior.py`."""
