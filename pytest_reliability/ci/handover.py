@@ -7,7 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ..errors import InputError, UsageError
-from ..history.runs import StoredRun
+from ..history.storage.runs import StoredRun
 from ..history.store import History
 from ..runs.run import Problem, Run
 from ..text.wording import listed

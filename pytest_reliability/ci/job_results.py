@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..history.header import RunHeader
-from ..history.runs import StoredRun
+from ..history.storage.runs import StoredRun
 from ..history.store import History
 from ..readers.discovery.paths import read_paths
 from ..readers.discovery.walking import expand

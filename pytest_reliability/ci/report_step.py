@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..assessment.values import Assessment
 from ..errors import ReliabilityError, UsageError
-from ..history.runs import StoredRun
+from ..history.storage.runs import StoredRun
 from ..history.store import History
 from ..outputs import Output, render, write_file, write_outputs
 from ..text.terminal import show

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..errors import UsageError
-from ..history.failures import StoredFailure
 from ..history.snapshot import Occurrence
+from ..history.storage.failures import StoredFailure
 from ..hooks import plugin_manager
 from ..runs.result import Outcome
 from ..settings.rules import Rule, merge_targets

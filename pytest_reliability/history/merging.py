@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
-from .database import Database
+from .counting.ledger import Ledger
 from .header import RunHeader
-from .ledger import Ledger
-from .runs import RunTable
+from .storage.database import Database
+from .storage.runs import RunTable
 
 
 def merge_into(db: sqlite3.Connection, paths: Sequence[Path]) -> int:

@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from .columns import Column, unpack
-from .failures import StoredFailure
+from .counting.known_tests import Memory
+from .counting.moves import Moves
+from .counting.phase_counts import Tally
 from .header import RunHeader
-from .memory import Memory
-from .moves import Moves
-from .phase_book import Tally
-from .registry import origin_names
-from .runs import RunTable
+from .storage.failures import StoredFailure
+from .storage.numbering import origin_names
+from .storage.packing import Column, unpack
+from .storage.runs import RunTable
 
 _SHORT_COMMIT = 7
 

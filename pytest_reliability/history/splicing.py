@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from ..errors import UsageError
 from ..revision import commit_of
+from .counting.ledger import Ledger
 from .header import RunHeader
-from .ledger import Ledger
-from .runs import RunTable, StoredRun
 from .snapshot import short_revision
+from .storage.runs import RunTable, StoredRun
 
 _MILLISECOND = 1_000_000
 

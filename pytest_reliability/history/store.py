@@ -11,14 +11,14 @@ from ..errors import UsageError
 from ..failures.masking import Masker
 from ..runs.run import Run
 from ..text.wording import suggestion
-from .admission import admitted, stored_twin
-from .database import Database
+from .add import admitted, stored_twin
+from .counting.ledger import Ledger
 from .header import RunHeader
-from .ledger import Ledger
 from .merging import merge_into
-from .runs import RunTable, StoredRun
 from .snapshot import Snapshot, StoredPhase, read_phases, read_snapshot
 from .splicing import append_to, drop_other_commits
+from .storage.database import Database
+from .storage.runs import RunTable, StoredRun
 
 SHORTEST_RUN_ID = 6
 

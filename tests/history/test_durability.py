@@ -13,7 +13,7 @@ from drivers import execute, green, write_junit
 from scenarios import passes, run
 
 from pytest_reliability import ReliabilityError
-from pytest_reliability.history import schema
+from pytest_reliability.history.storage import schema
 from pytest_reliability.history.store import History
 
 COMMAND = [sys.executable, "-m", "pytest_reliability"]

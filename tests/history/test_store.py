@@ -9,7 +9,7 @@ from scenarios import assessed, campaign, failure, passes, run, settings, status
 
 from pytest_reliability import Failure, Outcome, ReliabilityError, Result
 from pytest_reliability.assessment.assess import assess
-from pytest_reliability.history.columns import pack, unpack
+from pytest_reliability.history.storage.packing import pack, unpack
 from pytest_reliability.history.store import History
 
 RUNS = campaign([[2, 1, 1, 3, 1], [1, 1], [1]], 100)

@@ -10,7 +10,7 @@ import pytest
 from scenarios import SUITE, passes, run
 
 from pytest_reliability import Outcome
-from pytest_reliability.history.runs import RunTable
+from pytest_reliability.history.storage.runs import RunTable
 from pytest_reliability.history.store import History
 from pytest_reliability.runs.keys import key_of
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runs.columns import Numbers, positions_in
-from ..runs.result import Outcome
-from .columns import pack, unpack
-from .header import RunHeader
-from .memory import NO_PHASE, Memory
-from .registry import NumberedRoster
+from ...runs.columns import Numbers, positions_in
+from ...runs.result import Outcome
+from ..header import RunHeader
+from ..storage.numbering import NumberedRoster
+from ..storage.packing import pack, unpack
+from .known_tests import NO_PHASE, Memory
 
 Mask = NDArray[np.bool_]
 

@@ -6,10 +6,10 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runs.columns import Numbers
-from ..runs.keys import hash_of, suite_hash
-from .memory import Memory
-from .registry import Registry
+from ...runs.columns import Numbers
+from ...runs.keys import hash_of, suite_hash
+from ..storage.numbering import Registry
+from .known_tests import Memory
 
 _SUITE_END = re.compile(r"::| \[")  # A browser project follows in brackets.
 _FILE_NAME = re.compile(r".+\.(?:[cm]?[jt]sx?|py|rb|php|go|rs|dart|exs|lua|bats|sh|feature|robot)")

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from ..revision import commit_of
-from .header import RunHeader
+from ...revision import commit_of
+from ..header import RunHeader
 
 
 class RevisionOrder:

@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..runs.columns import Roster
+from ...runs.columns import Roster
+from ..header import RunHeader
 from .failures import StoredFailure
-from .header import RunHeader
-from .registry import NumberedRoster, Registry
+from .numbering import NumberedRoster, Registry
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from ..errors import HistoryError
-from ..settings.project import HISTORY_FOLDER
+from ...errors import HistoryError
+from ...settings.project import HISTORY_FOLDER
 from .schema import migrate, pending_migrations
 
 SECONDS_TO_WAIT_FOR_WRITERS = 300

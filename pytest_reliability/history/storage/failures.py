@@ -6,10 +6,10 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
-from ..failures.signature import Signature, signature_of
-from ..runs.keys import hash_of, key_of
-from ..runs.result import Failure, Outcome, Result
-from ..text.wording import clipped
+from ...failures.signature import Signature, signature_of
+from ...runs.keys import hash_of, key_of
+from ...runs.result import Failure, Outcome, Result
+from ...text.wording import clipped
 
 STORED_MESSAGE_LENGTH = 2_000
 STORED_TEXT_LENGTH = 6_000

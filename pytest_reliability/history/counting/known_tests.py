@@ -6,8 +6,8 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runs.columns import Numbers
-from .columns import pack, unpack
+from ...runs.columns import Numbers
+from ..storage.packing import pack, unpack
 
 NO_PHASE = 0
 """Phases are numbered from 1."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runs.columns import Numbers, Roster, positions_in
-from ..runs.keys import KEY_TYPE
-from .columns import pack, unpack
+from ...runs.columns import Numbers, Roster, positions_in
+from ...runs.keys import KEY_TYPE
+from .packing import pack, unpack
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..runs.columns import Roster
 from ..runs.run import Run
-from .failures import STORED_MESSAGE_LENGTH, StoredFailure
 from .header import RunHeader
-from .runs import RunTable, StoredRun
+from .storage.failures import STORED_MESSAGE_LENGTH, StoredFailure
+from .storage.runs import RunTable, StoredRun
 
 
 def stored_twin(run: Run, runs: RunTable) -> RunHeader | None:

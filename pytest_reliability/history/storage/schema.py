@@ -6,7 +6,7 @@ The tables named `ledger_*` are derived, and can be rebuilt from the others at a
 import sqlite3
 from collections.abc import Callable
 
-from ..errors import HistoryError
+from ...errors import HistoryError
 
 APPLICATION_ID = int.from_bytes(b"PyRl", "big")
 

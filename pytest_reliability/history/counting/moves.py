@@ -12,12 +12,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runs.columns import Numbers, positions_in
-from .columns import pack, unpack
-from .memory import NO_PHASE, Memory
-from .namesakes import Namesakes
-from .phase_book import Tally, sums
-from .registry import NumberedRoster
+from ...runs.columns import Numbers, positions_in
+from ..storage.numbering import NumberedRoster
+from ..storage.packing import pack, unpack
+from .known_tests import NO_PHASE, Memory
+from .phase_counts import Tally, sums
+from .same_names import Namesakes
 
 Table = NDArray[np.void]
 

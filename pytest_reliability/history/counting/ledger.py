@@ -9,17 +9,17 @@ import sqlite3
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runs.columns import positions_in
-from ..runs.result import Outcome
-from ..text.progress import progress
-from .header import RunHeader
-from .memory import NO_PHASE, Memory
+from ...runs.columns import positions_in
+from ...runs.result import Outcome
+from ...text.progress import progress
+from ..header import RunHeader
+from ..storage.numbering import NumberedRoster
+from ..storage.runs import RunTable
+from .known_tests import NO_PHASE, Memory
 from .moves import Moves, Scene
-from .namesakes import Namesakes
-from .phase_book import PhaseBook
-from .registry import NumberedRoster
+from .phase_counts import PhaseBook
 from .revision_order import RevisionOrder
-from .runs import RunTable
+from .same_names import Namesakes
 
 
 class Ledger:
