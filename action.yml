@@ -136,7 +136,7 @@ runs:
         RELIABILITY_INPUT_SAVE: ${{ inputs.save }}
         RELIABILITY_INPUT_COMMENT: ${{ inputs.comment }}
         RELIABILITY_INPUT_ANNOTATIONS: ${{ inputs.annotations }}
-      run: '"$PYTHON" -I -X utf8 -m pytest_reliability.ci report'
+      run: '"$PYTHON" -I -X utf8 -m pytest_reliability.github report'
 
     - name: Upload the report, or the results for a final job
       id: upload
@@ -157,7 +157,7 @@ runs:
         PYTEST_RELIABILITY_TOKEN: ${{ inputs.token }}
         RELIABILITY_COMMENT_PATH: ${{ steps.report.outputs.comment-path }}
         RELIABILITY_REPORT_URL: ${{ steps.upload.outputs.artifact-url }}
-      run: '"$PYTHON" -I -X utf8 -m pytest_reliability.ci comment'
+      run: '"$PYTHON" -I -X utf8 -m pytest_reliability.github comment'
 
     - name: Save the history
       if: ${{ !cancelled() && steps.report.outputs.history-to-save != '' }}
@@ -169,7 +169,7 @@ runs:
         RELIABILITY_HISTORY_PATH: ${{ steps.report.outputs.history-to-save }}
         RELIABILITY_INPUT_BRANCH: ${{ inputs.branch }}
         RELIABILITY_INPUT_SETTINGS: ${{ inputs.settings }}
-      run: '"$PYTHON" -I -X utf8 -m pytest_reliability.ci save'
+      run: '"$PYTHON" -I -X utf8 -m pytest_reliability.github save'
 
     - name: Gate
       if: inputs.gate != 'false' && steps.report.outputs.verdict != 'pass'

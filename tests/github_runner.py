@@ -16,7 +16,7 @@ import yaml
 from drivers import clean_environment
 from github_mock import TOKEN
 
-from pytest_reliability.ci.__main__ import main
+from pytest_reliability.github.__main__ import main
 
 ROOT = Path(__file__).parent.parent
 ACTION = yaml.safe_load((ROOT / "action.yml").read_text(encoding="utf-8"))

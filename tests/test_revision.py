@@ -1,6 +1,6 @@
 import pytest
 
-from pytest_reliability.revision import current_revision, has_moved_on
+from pytest_reliability.git.revision import current_revision, has_moved_on
 
 
 @pytest.fixture

@@ -4,11 +4,10 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from ..ci.branch import DataBranch
-from ..ci.checkout import Checkout
-from ..ci.lineage import lineage
-from ..ci.remote import Remote
 from ..errors import UsageError
+from ..git.checkout import Checkout
+from ..git.remote import Remote, lineage
+from ..history.branch import DataBranch
 from ..history.store import History
 from ..text.terminal import show
 from ..text.wording import counted, printable

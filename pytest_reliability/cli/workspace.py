@@ -5,10 +5,10 @@ from functools import cached_property
 from pathlib import Path
 
 from ..errors import UsageError
+from ..git.revision import has_moved_on
 from ..history.snapshot import Snapshot
 from ..history.store import History
 from ..readers.discovery.paths import read_paths
-from ..revision import has_moved_on
 from ..runs.run import Run
 from ..settings.project import default_history, load_settings, project_root
 from ..settings.values import Settings

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ..errors import UsageError
-from ..revision import commit_of
+from ..git.revision import commit_of
 from .counting.ledger import Ledger
 from .header import RunHeader
 from .snapshot import short_revision

@@ -10,8 +10,8 @@ from typing import Any
 import pytest
 
 from ..errors import ReliabilityError, UsageError
+from ..git.revision import current_revision
 from ..outputs import STANDARD_OUTPUT, Output, check_targets, requested_outputs
-from ..revision import current_revision
 from ..settings.project import default_history, load_settings, project_root
 from ..settings.values import Settings
 from ..text.wording import printable

@@ -98,7 +98,7 @@ def github(project):
 def waits(monkeypatch):
     """The seconds that our retries would have slept."""
     seconds = []
-    for module in ("api", "remote"):
+    for module in ("github.api", "git.remote"):
         clock = type("Clock", (), {"sleep": seconds.append, "time": time.time})
-        monkeypatch.setattr(f"pytest_reliability.ci.{module}.time", clock)
+        monkeypatch.setattr(f"pytest_reliability.{module}.time", clock)
     return seconds

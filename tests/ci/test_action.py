@@ -65,7 +65,7 @@ def python(installation):
 
 
 def test_installs_privately(installation, python):
-    found = execute(python, "-Ic", "import pytest_reliability.ci as ci; print(ci.__file__)")
+    found = execute(python, "-Ic", "import pytest_reliability as ours; print(ours.__file__)")
     assert Path(found.out.strip()).is_relative_to(installation.temp)
     assert not any(Path(installation.env[name]).exists() for name in ("GITHUB_ENV", "GITHUB_PATH"))
 

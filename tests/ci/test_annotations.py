@@ -1,7 +1,7 @@
 import pytest
 
-from pytest_reliability.ci.annotations import FileFinder
-from pytest_reliability.ci.runner import annotate
+from pytest_reliability.github.annotations import FileFinder
+from pytest_reliability.github.runner import annotate
 
 TRACKED = ["api/app/main.py", "app/main.py", "java/src/Cart.java", "a/Twin.java", "b/Twin.java"]
 

@@ -8,7 +8,7 @@ import pytest
 from drivers import Suite, write_junit
 from github_mock import TOKEN
 
-from pytest_reliability.ci import branch
+from pytest_reliability.history import branch
 
 BRANCH = "reliability-history"
 pytestmark = pytest.mark.usefixtures("waits")

@@ -2,8 +2,8 @@ import pytest
 from github_mock import BOT, PERSON, TOKEN
 from github_runner import ACTION
 
-from pytest_reliability.ci import api
-from pytest_reliability.ci.comment_step import marker
+from pytest_reliability.github import api
+from pytest_reliability.github.comment_step import marker
 
 [STEP] = (step for step in ACTION["runs"]["steps"] if step["name"].startswith("Comment"))
 OURS = marker("branch", "job")

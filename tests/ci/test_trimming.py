@@ -1,4 +1,4 @@
-from pytest_reliability.ci.trimming import after_first_section, trimmed
+from pytest_reliability.github.trimming import after_first_section, trimmed
 
 ROWS = "".join(f"| \N{SNOWMAN} {number} |\n" for number in range(5))
 REPORT = f"""\

@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from pathlib import PurePosixPath
 
 from ..assessment.values import Defect
+from ..git.checkout import Checkout
 from ..text.wording import clipped, counted, listed
-from .checkout import Checkout
 from .runner import annotate
 
 MOST_ANNOTATIONS = 10

@@ -1,4 +1,4 @@
-"""The steps of action.yml, which alone calls this: `python -m pytest_reliability.ci STEP`."""
+"""The steps of action.yml, which alone calls this: `python -m pytest_reliability.github STEP`."""
 
 import sys
 from importlib import import_module

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..errors import UsageError
-from .git import Config, Git, GitError
+from .command import Config, Git, GitError
 
 _ACCESS_SETTINGS = ("http.", "credential.", "core.sshcommand", "core.askpass", "ssh.")
 

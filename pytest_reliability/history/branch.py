@@ -8,13 +8,13 @@ from pathlib import Path
 
 from ..assessment.assess import assess
 from ..errors import HistoryError, ReliabilityError, UsageError
-from ..history.snapshot import Snapshot
-from ..history.store import History
+from ..git.command import GitError
+from ..git.remote import ATTEMPTS, Clone, pause
 from ..outputs import render
 from ..settings.values import Settings
 from ..text.wording import listed
-from .git import GitError
-from .remote import ATTEMPTS, Clone, pause
+from .snapshot import Snapshot
+from .store import History
 
 MOST_COMMITS = 50
 MOST_RACES = 30

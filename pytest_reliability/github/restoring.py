@@ -9,15 +9,14 @@ from pathlib import Path
 from ..assessment.assess import assess
 from ..assessment.values import Assessment
 from ..errors import Notice, UsageError
+from ..git.checkout import Checkout
+from ..git.remote import Heads, Remote, lineage
+from ..history.branch import DataBranch
 from ..history.header import RunHeader
 from ..history.store import History
 from ..settings.values import Settings
 from ..text.wording import counted, listed
-from .branch import DataBranch
-from .checkout import Checkout
 from .job import pull_request, repository_url
-from .lineage import lineage
-from .remote import Heads, Remote
 from .runner import warn
 
 

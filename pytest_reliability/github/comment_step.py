@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ..git.remote import token
 from ..text.terminal import show
-from .access import token
 from .api import Api, ApiError, DeniedError, persistently
 from .job import PullRequest, digest, pull_request, run_url
 from .runner import annotate, warn

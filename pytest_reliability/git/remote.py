@@ -13,9 +13,8 @@ from typing import Self
 from urllib.parse import unquote
 
 from ..errors import HistoryError, UsageError
-from .access import token
 from .checkout import Checkout
-from .git import Config, Git, GitError
+from .command import Config, Git, GitError
 
 ATTEMPTS = 3
 
@@ -156,3 +155,19 @@ class Clone:
             f"{self.url} cannot be read ({cause}). Nothing was changed; check the address, the "
             "network and the credentials."
         )
+
+
+def token() -> str:
+    value = os.environ.get("PYTEST_RELIABILITY_TOKEN", "").strip()
+    # Python's own complaint about a bad header would quote it.
+    if not re.fullmatch(r"[!-~]*", value):
+        raise UsageError("the token holds a space or a character that no token has. Set it again.")
+    return value
+
+
+def lineage(commit: str, checkout: Checkout, remote: Remote) -> set[str]:
+    """The remote answers where the checkout cannot, as when it is shallow."""
+    if ancestors := checkout.ancestors(commit):
+        return ancestors
+    with remote.clone() as clone:
+        return clone.ancestors(commit)

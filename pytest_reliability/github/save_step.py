@@ -3,12 +3,12 @@
 import os
 from pathlib import Path
 
+from ..git.remote import Remote
+from ..history.branch import DataBranch
 from ..text.terminal import show
 from ..text.wording import counted, printable
 from . import inputs
-from .branch import DataBranch
 from .job import repository_url
-from .remote import Remote
 from .runner import warn
 
 

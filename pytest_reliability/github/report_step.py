@@ -7,13 +7,13 @@ from pathlib import Path
 
 from ..assessment.values import Assessment
 from ..errors import ReliabilityError, UsageError
+from ..git.checkout import Checkout
 from ..history.storage.runs import StoredRun
 from ..history.store import History
 from ..outputs import Output, render, write_file, write_outputs
 from ..text.terminal import show
 from . import handover, inputs
 from .annotations import annotate_defects
-from .checkout import Checkout
 from .comment_step import marker
 from .job import Job, digest, is_own_build, pull_request
 from .job_results import Labels, read_results

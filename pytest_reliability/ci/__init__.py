@@ -1,1 +1,0 @@
-"""Running in CI: the data branch and the GitHub Actions step."""

@@ -1,0 +1,1 @@
+"""All that we ask of git. `command.py` alone starts it."""

@@ -1,0 +1,1 @@
+"""The steps of the GitHub action. Start at `__main__.py`."""
