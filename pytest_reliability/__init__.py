@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 __path__ = extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
-    from .assessment.values import Assessment
+    from .assessment.types import Assessment
     from .errors import ReliabilityError
     from .hooks import hookimpl
     from .model import fit

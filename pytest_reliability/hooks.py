@@ -9,7 +9,7 @@ import pluggy
 from .errors import UsageError
 
 if TYPE_CHECKING:
-    from .assessment.values import Assessment
+    from .assessment.types import Assessment
     from .readers.source import Source
     from .runs.result import Result
     from .runs.run import Run

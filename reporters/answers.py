@@ -2,9 +2,9 @@
 
 from typing import Self
 
+from pytest_reliability.assessment.gate import describe_threshold
 from pytest_reliability.assessment.stopping import leading_inputs, leading_phases
-from pytest_reliability.assessment.values import Assessment
-from pytest_reliability.assessment.verdict import describe_threshold
+from pytest_reliability.assessment.types import Assessment
 from pytest_reliability.text.wording import (
     NEGLIGIBLE,
     amount,

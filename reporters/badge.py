@@ -1,6 +1,6 @@
 """The verdict as a small SVG. It holds none of the user's text."""
 
-from pytest_reliability.assessment.values import Assessment
+from pytest_reliability.assessment.types import Assessment
 from pytest_reliability.text.wording import counted
 
 from .answers import HEADLINES

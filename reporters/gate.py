@@ -1,6 +1,6 @@
 """The gate's rules as a plain table, and what would make it pass."""
 
-from pytest_reliability.assessment.values import Assessment
+from pytest_reliability.assessment.types import Assessment
 from pytest_reliability.text.terminal import text_table
 from pytest_reliability.text.wording import printable
 

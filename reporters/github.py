@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pytest_reliability.assessment.values import Assessment
+from pytest_reliability.assessment.types import Assessment
 from pytest_reliability.text.wording import amount, clipped, listed, percent
 
 from . import answers

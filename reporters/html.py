@@ -11,13 +11,15 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 
-from pytest_reliability.assessment.values import Assessment
+from pytest_reliability.assessment.types import Assessment
 from pytest_reliability.text.wording import exact_percent, printable
 
-from . import answers, defect_charts, history_tables, model_tables, planning_tables, summary
-from .plot import Chart
-from .reliability_chart import reliability_chart
-from .table import Table
+from . import answers, summary
+from .charts import defects
+from .charts.plot import Chart
+from .charts.reliability import reliability_chart
+from .tables import history, model, planning
+from .tables.table import Table
 
 Line = Sequence[Chart | Table]
 """Blocks that stand side by side where there is room."""
@@ -46,31 +48,31 @@ def render(assessment: Assessment) -> str:
         target=exact_percent(assessment.confidence),
         questions=answers.questions(assessment),
         advice=summary.advice(assessment),
-        rules=planning_tables.rules(assessment),
+        rules=planning.rules(assessment),
         notices=summary.notices(assessment),
         sections=_of_estimates(assessment) + _of_history(assessment),
-        method=model_tables.method(assessment),
+        method=model.method(assessment),
     )
 
 
 def _of_estimates(a: Assessment) -> list[Section]:
     if not a.inputs:
         return []
-    planning: list[Line] = [
+    testing: list[Line] = [
         [reliability_chart(a)],
-        [planning_tables.plans(a), planning_tables.hotspots(a)],
-        [planning_tables.thresholds(a)],
-        *([table] for table in planning_tables.cost(a)),
+        [planning.plans(a), planning.hotspots(a)],
+        [planning.thresholds(a)],
+        *([table] for table in planning.cost(a)),
     ]
-    charts = [defect_charts.discovery_chart(a), defect_charts.remaining_chart(a)]
+    charts = [defects.discovery_chart(a), defects.remaining_chart(a)]
     checks: list[Line] = [
-        [defect_charts.backtest_chart(a), defect_charts.hits_chart(a)],
-        [model_tables.sensitivity(a)],
-        *([table] for table in model_tables.convergence(a)),
+        [defects.backtest_chart(a), defects.hits_chart(a)],
+        [model.sensitivity(a)],
+        *([table] for table in model.convergence(a)),
     ]
     return [
-        Section("testing", "More testing", planning),
-        Section("remaining", "What remains", [charts, [model_tables.estimates(a)]]),
+        Section("testing", "More testing", testing),
+        Section("remaining", "What remains", [charts, [model.estimates(a)]]),
         Section("checks", "Checks of the model", checks),
     ]
 
@@ -78,8 +80,8 @@ def _of_estimates(a: Assessment) -> list[Section]:
 def _of_history(assessment: Assessment) -> list[Section]:
     if not assessment.phases:
         return []
-    findings = [history_tables.found(assessment), *history_tables.apart(assessment)]
-    phases = history_tables.phases(assessment)
+    findings = [history.found(assessment), *history.apart(assessment)]
+    phases = history.phases(assessment)
     return [
         Section("defects", "What was found", [[table.shortened(MOST_ROWS)] for table in findings]),
         Section("phases", "What was tested", [[phases.shortened(MOST_ROWS)]]),

@@ -5,7 +5,7 @@ from dataclasses import fields
 from functools import cache
 from typing import Any
 
-from pytest_reliability.assessment.values import FOR_DISPLAY, Assessment
+from pytest_reliability.assessment.types import FOR_DISPLAY, Assessment
 
 SCHEMA = 1
 

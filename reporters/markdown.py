@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from urllib.parse import quote
 
-from pytest_reliability.assessment.values import Assessment
+from pytest_reliability.assessment.types import Assessment
 
-from . import answers, history_tables, model_tables, planning_tables, summary
+from . import answers, summary
 from .markdown_text import escape
-from .table import Cell, Table
+from .tables import history, model, planning
+from .tables.table import Cell, Table
 
 MOST_ROWS = 15
 
@@ -35,31 +36,29 @@ def _lead(assessment: Assessment) -> Iterator[str]:
     yield f"<sub>{summary.SMALL_PRINT}</sub>"
     if advice := summary.advice(assessment):
         yield from ("### What would make it pass", _list([escape(step) for step in advice]))
-    yield _shown(planning_tables.rules(assessment))
+    yield _shown(planning.rules(assessment))
     if notices := summary.notices(assessment):
         yield from (
             "### Notices",
             _list([f"{escape(n.message)} ({escape(n.code)})" for n in notices]),
         )
     if still_open := assessment.open_defects:
-        yield _shown(history_tables.defects(assessment, "Open defects", "", still_open))
+        yield _shown(history.defects(assessment, "Open defects", "", still_open))
 
 
 def _further(assessment: Assessment) -> Iterator[Table]:
-    yield from history_tables.apart(assessment)
+    yield from history.apart(assessment)
     if assessment.inputs:
-        yield planning_tables.plans(assessment)
-        yield planning_tables.hotspots(assessment)
-        yield planning_tables.thresholds(assessment)
-        yield model_tables.sensitivity(assessment)
-        yield model_tables.backtest(assessment)
-        yield model_tables.estimates(assessment)
-        yield from model_tables.convergence(assessment)
-    yield history_tables.phases(assessment)
-    closed = (
-        d for d in assessment.defects if d.status != "open" and not history_tables.is_apart(d)
-    )
-    yield history_tables.defects(assessment, "Fixed defects", "", closed)
+        yield planning.plans(assessment)
+        yield planning.hotspots(assessment)
+        yield planning.thresholds(assessment)
+        yield model.sensitivity(assessment)
+        yield model.backtest(assessment)
+        yield model.estimates(assessment)
+        yield from model.convergence(assessment)
+    yield history.phases(assessment)
+    closed = (d for d in assessment.defects if d.status != "open" and not history.is_apart(d))
+    yield history.defects(assessment, "Fixed defects", "", closed)
 
 
 def _list(items: Sequence[str]) -> str:

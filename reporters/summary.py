@@ -2,7 +2,7 @@
 
 import re
 
-from pytest_reliability.assessment.values import Assessment
+from pytest_reliability.assessment.types import Assessment
 from pytest_reliability.errors import Notice
 from pytest_reliability.text.wording import clipped
 

@@ -1,7 +1,7 @@
 """The summary of about a dozen lines. Our own words in it are ASCII, for any console."""
 
-from pytest_reliability.assessment.values import Assessment
-from pytest_reliability.assessment.verdict import HOW_TO_GET_INPUTS
+from pytest_reliability.assessment.gate import HOW_TO_GET_INPUTS
+from pytest_reliability.assessment.types import Assessment
 from pytest_reliability.text.wording import counted, listed, printable
 
 from . import answers

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pytest_reliability import Failure, Outcome, Result, Run
 from pytest_reliability.assessment.assess import assess
 from pytest_reliability.history.store import History
-from pytest_reliability.settings.rules import parse_rules
+from pytest_reliability.settings.defect_rules import parse_rules
 from pytest_reliability.settings.values import Settings
 
 SUITE = "tests.test_app"

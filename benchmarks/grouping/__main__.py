@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from benchmarks.data import data_folder
 from benchmarks.grouping.rules import BEST_SIMPLE, OURS, RULES
 from benchmarks.grouping.scoring import Project, Score, load_projects, mean, score
-from pytest_reliability.defects.automatic import Sighting, group
+from pytest_reliability.defects.grouping import Sighting, group
 from pytest_reliability.failures.masking import Masker
 from pytest_reliability.failures.signature import signature_of
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from functools import cache
 
 from benchmarks.grouping.scoring import Rule
-from pytest_reliability.defects.automatic import Sighting, group
+from pytest_reliability.defects.grouping import Sighting, group
 from pytest_reliability.failures.signature import signature_of
 from pytest_reliability.runs.result import Result
 

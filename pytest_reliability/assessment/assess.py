@@ -7,18 +7,18 @@ from ..errors import Notice
 from ..history.snapshot import Snapshot
 from ..model.posterior import Posterior
 from ..settings.values import Settings
+from .backtest import backtest, last_change
 from .campaign import Campaign
 from .charts import LazyCharts
 from .completeness import gaps
 from .fitting import Fitter
-from .hindsight import backtest, last_change
+from .gate import Case, decide
 from .hotspots import hotspots
 from .listings import list_defects, list_flaky, list_ignored, list_phases
 from .notices import notices
 from .sensitivity import sensitivity
 from .stopping import Planner
-from .values import Assessment, Convergence, Estimates, Forecast
-from .verdict import Case, decide
+from .types import Assessment, Convergence, Estimates, Forecast
 
 
 def assess(

@@ -8,12 +8,12 @@ from itertools import pairwise
 
 from ..model.distribution import Summary
 from ..model.posterior import Posterior
+from .backtest import past_points
 from .campaign import Campaign
-from .display import Bin, HitsBin, PastPoint, ThresholdTable
+from .chart_data import Bin, HitsBin, PastPoint, ThresholdTable
 from .fitting import Fitter, arguments
-from .hindsight import past_points
 from .stopping import leading_inputs, nearby_thresholds
-from .values import Stopping
+from .types import Stopping
 
 _PROJECTION_POINTS, _BEST_CASE_POINTS = 24, 10
 _BEYOND_THE_STOP = (1.6, 2.2, 4.4)
@@ -24,7 +24,7 @@ _HIT_LIMITS = (1, 2, 3, 4, 9, 19, 49)
 
 
 class LazyCharts:
-    """See `display.Charts`."""
+    """See `chart_data.Charts`."""
 
     def __init__(
         self, campaign: Campaign, fitter: Fitter, posterior: Posterior, stopping: Stopping

@@ -9,7 +9,7 @@ from ..history.snapshot import StoredPhase
 from ..runs.result import suite_in
 from .campaign import Campaign
 from .stopping import RECENT_PHASES
-from .values import Hotspot
+from .types import Hotspot
 
 RARE_HITS = 2
 """Defects hit once or twice are the sign that more like them are unfound."""

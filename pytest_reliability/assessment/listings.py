@@ -11,8 +11,7 @@ from ..history.snapshot import Occurrence, StoredPhase
 from ..model.posterior import FoundDefect, Posterior
 from ..runs.result import Outcome
 from .campaign import Campaign
-from .display import FailureExample, RunRow
-from .values import Defect, FlakyTest, Ignored, Phase
+from .types import Defect, FailureExample, FlakyTest, Ignored, Phase, RunRow
 
 
 def list_phases(campaign: Campaign) -> tuple[Phase, ...]:

@@ -12,10 +12,10 @@ from ..model.evidence import FEW_DEFECTS
 from ..text.wording import amount, counted, listed, percent
 from .campaign import Campaign
 from .completeness import missing_shards
+from .gate import Case
 from .hotspots import inputs_by_origin
 from .stopping import ROUGH_BEYOND
-from .values import Backtest, Variant
-from .verdict import Case
+from .types import Backtest, Variant
 
 _MANY_TESTS, _MANY_SHARE = 5, 0.1
 _MOST_READER_NOTICES = 10

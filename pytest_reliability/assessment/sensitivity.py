@@ -9,7 +9,7 @@ from ..model.posterior import Posterior
 from ..model.robust.posterior import RobustPosterior
 from .campaign import Campaign
 from .fitting import Fitter
-from .values import Variant
+from .types import Variant
 
 _SHAPES = {0.25: "Sizes more uneven (shape 0.25)", 1.0: "Sizes more alike (shape 1)"}
 MODEL_NAMES = {"paper": "The paper's model", "robust": "The robust model"}

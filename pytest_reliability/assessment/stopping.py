@@ -9,7 +9,7 @@ from ..model.posterior import Posterior, Threshold
 from ..model.search import OUT_OF_REACH
 from .campaign import Campaign
 from .fitting import Fitter
-from .values import CostStop, Plan, Stopping
+from .types import CostStop, Plan, Stopping
 
 RECENT_PHASES = 5
 ROUGH_BEYOND = 3

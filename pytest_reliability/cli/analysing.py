@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ..assessment.assess import assess
-from ..assessment.values import Assessment
+from ..assessment.types import Assessment
 from ..errors import UsageError
-from ..outputs import (
+from ..output.write import (
     STANDARD_OUTPUT,
     Output,
     check_targets,

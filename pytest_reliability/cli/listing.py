@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
-from ..assessment.values import Assessment, Defect, Phase
+from ..assessment.types import Assessment, Defect, Phase
 from ..errors import UsageError
 from ..text.terminal import show, text_table
 from ..text.wording import amount, counted, printable, significant, suggestion

@@ -9,7 +9,7 @@ from pathlib import Path
 from ..errors import UsageError
 from ..model.simulate import Campaign, Phase
 from ..model.simulate import simulate as draw_campaign
-from ..outputs import STANDARD_OUTPUT, write_file
+from ..output.write import STANDARD_OUTPUT, write_file
 from ..text.terminal import show
 from ..text.wording import counted, one_in
 

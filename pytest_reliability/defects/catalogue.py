@@ -7,7 +7,7 @@ from functools import cached_property
 from ..history.snapshot import Occurrence, Snapshot, StoredPhase
 from ..runs.result import Outcome
 from ..runs.run import Hits, Totals
-from ..settings.rules import Rule
+from ..settings.defect_rules import Rule
 from ..settings.values import Settings
 from .mapping import Label, Mapper
 

@@ -8,8 +8,8 @@ from ..history.snapshot import Occurrence
 from ..history.storage.failures import StoredFailure
 from ..hooks import plugin_manager
 from ..runs.result import Outcome
-from ..settings.rules import Rule, merge_targets
-from .automatic import Sighting, group
+from ..settings.defect_rules import Rule, merge_targets
+from .grouping import Sighting, group
 
 _NAMED_REASONS = {
     "marker": "A marker on the failed tests names it.",

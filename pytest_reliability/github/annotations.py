@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from pathlib import PurePosixPath
 
-from ..assessment.values import Defect
+from ..assessment.types import Defect
 from ..git.checkout import Checkout
 from ..text.wording import clipped, counted, listed
 from .runner import annotate

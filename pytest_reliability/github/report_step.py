@@ -5,12 +5,12 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
-from ..assessment.values import Assessment
+from ..assessment.types import Assessment
 from ..errors import ReliabilityError, UsageError
 from ..git.checkout import Checkout
 from ..history.storage.runs import StoredRun
 from ..history.store import History
-from ..outputs import Output, render, write_file, write_outputs
+from ..output.write import Output, render, write_file, write_outputs
 from ..text.terminal import show
 from . import handover, inputs
 from .annotations import annotate_defects

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..assessment.assess import assess
-from ..assessment.values import Assessment
+from ..assessment.types import Assessment
 from ..errors import Notice, UsageError
 from ..git.checkout import Checkout
 from ..git.remote import Heads, Remote, lineage

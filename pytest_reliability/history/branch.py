@@ -10,7 +10,7 @@ from ..assessment.assess import assess
 from ..errors import HistoryError, ReliabilityError, UsageError
 from ..git.command import GitError
 from ..git.remote import ATTEMPTS, Clone, pause
-from ..outputs import render
+from ..output.write import render
 from ..settings.values import Settings
 from ..text.wording import listed
 from .snapshot import Snapshot

@@ -11,7 +11,7 @@ import pytest
 
 from ..errors import ReliabilityError, UsageError
 from ..git.revision import current_revision
-from ..outputs import STANDARD_OUTPUT, Output, check_targets, requested_outputs
+from ..output.write import STANDARD_OUTPUT, Output, check_targets, requested_outputs
 from ..settings.project import default_history, load_settings, project_root
 from ..settings.values import Settings
 from ..text.wording import printable

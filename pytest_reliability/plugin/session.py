@@ -9,7 +9,7 @@ from uuid import uuid4
 
 import pytest
 
-from ..outputs import Output, render, write_outputs
+from ..output.write import Output, render, write_outputs
 from ..readers import properties
 from ..runs.pytest_names import junit_identity
 from ..runs.result import Outcome, full_name

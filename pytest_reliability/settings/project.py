@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import UsageError
+from .defect_rules import parse_rules
 from .keys import KEYS, Kind
-from .rules import parse_rules
 from .validation import converted, converted_table
 from .values import Settings
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import UsageError
 from ..readers.options import ReadOptions
-from .rules import Rule
+from .defect_rules import Rule
 
 _PAPER_DEFAULTS: dict[str, Any] = {"repeats": "count", "assume_fixed": True, "regressions": "count"}
 

@@ -4,8 +4,8 @@ import re
 import pytest
 from failure_samples import short_trace, signature
 
-from pytest_reliability.defects import automatic
-from pytest_reliability.defects.automatic import Sighting, group
+from pytest_reliability.defects import grouping
+from pytest_reliability.defects.grouping import Sighting, group
 
 
 def fails(name, report="assert 1 == 2", *, phase=1, file="cart", deeper=(), fresh=False, **told):
@@ -148,7 +148,7 @@ def random_history(seed):
 def test_neither_order_nor_later_phases_change_a_defect(seed, digits, monkeypatch):
     sightings = random_history(seed)
     expected_shape = shape(*sightings)
-    monkeypatch.setattr(automatic, "_ID_DIGITS", digits)
+    monkeypatch.setattr(grouping, "_ID_DIGITS", digits)
     found = group(sightings)
     assert shape(*sightings) == expected_shape
     assert group(sightings[::-1]) == found[::-1]

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import pytest
 from scenarios import assessed, failure, passes, run
 
-from pytest_reliability.outputs import render
+from pytest_reliability.output.write import render
 
 SVG = "{http://www.w3.org/2000/svg}"
 

@@ -5,11 +5,11 @@ from html import unescape
 
 import pytest
 from pytest_reliability.reporters import answers
-from pytest_reliability.reporters.history_tables import MOST_DETAILED
 from pytest_reliability.reporters.html import MOST_ROWS, render
+from pytest_reliability.reporters.tables.history import MOST_DETAILED
 from report_states import STATES, crowded, growth, state
 
-from pytest_reliability.assessment.values import Convergence
+from pytest_reliability.assessment.types import Convergence
 
 
 @cache

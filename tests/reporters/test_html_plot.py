@@ -1,5 +1,5 @@
 import pytest
-from pytest_reliability.reporters.plot import Plot, Scale, short, whole_ticks
+from pytest_reliability.reporters.charts.plot import Plot, Scale, short, whole_ticks
 
 
 def test_a_scale_is_linear_between_its_knots():

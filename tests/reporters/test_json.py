@@ -7,7 +7,7 @@ import pytest
 from scenarios import assessed, campaign, failure, passes, run
 
 from pytest_reliability import Outcome, Run
-from pytest_reliability.outputs import render
+from pytest_reliability.output.write import render
 from pytest_reliability.runs.run import Hits, Totals
 
 DOCS = Path(__file__).parents[2] / "docs"

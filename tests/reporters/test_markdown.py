@@ -9,7 +9,7 @@ from pytest_reliability.reporters import answers
 from pytest_reliability.reporters.markdown import MOST_ROWS, render
 from report_states import HOSTILE, STATES, crowded, state
 
-from pytest_reliability.assessment.values import Convergence
+from pytest_reliability.assessment.types import Convergence
 from pytest_reliability.text.wording import printable
 
 OUR_TAGS = "a br code details h2 h3 li p strong sub summary table tbody td th thead tr ul"

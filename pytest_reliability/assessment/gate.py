@@ -19,7 +19,7 @@ from ..text.wording import (
 )
 from .campaign import Campaign
 from .stopping import leading_inputs, leading_phases
-from .values import Check, Defect, FlakyTest, Ignored, Stopping, Verdict
+from .types import Check, Defect, FlakyTest, Ignored, Stopping, Verdict
 
 HOW_TO_START = "Record a run with pytest --reliability-report, or pytest-reliability add PATH."
 HOW_TO_GET_INPUTS = (

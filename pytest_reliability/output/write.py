@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-from .errors import UsageError
-from .hooks import plugin_manager
-from .settings.keys import OUTPUT_FORMATS
+from ..errors import UsageError
+from ..hooks import plugin_manager
+from ..settings.keys import OUTPUT_FORMATS
 
 if TYPE_CHECKING:
-    from .assessment.values import Assessment
+    from ..assessment.types import Assessment
 
 STANDARD_OUTPUT = Path("-")
 

@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 
 from pytest_reliability.text.wording import significant
 
-from .table import Table
+from ..tables.table import Table
 
 Point = tuple[float, float]
 Ticks = Iterable[tuple[float, str]]

@@ -4,15 +4,16 @@ import math
 from collections.abc import Sequence
 from itertools import accumulate
 
-from pytest_reliability.assessment.display import Bin, HitsBin
-from pytest_reliability.assessment.values import Assessment
+from pytest_reliability.assessment.chart_data import Bin, HitsBin
+from pytest_reliability.assessment.types import Assessment
 from pytest_reliability.model.distribution import Summary
 from pytest_reliability.text.wording import counted, percent, span
 
-from . import answers, model_tables
-from .history_tables import phase_numbers
+from .. import answers
+from ..tables import model
+from ..tables.history import phase_numbers
+from ..tables.table import Table, estimate, row
 from .plot import Chart, Key, Plot, Scale, labelled, short, whole_ticks
-from .table import Table, estimate, row
 
 _MOST_DOTS = 16
 _MOST_LABELS = 5
@@ -140,7 +141,7 @@ def _slots(count: int) -> Scale:
 
 
 def backtest_chart(assessment: Assessment) -> Chart:
-    table, phases = model_tables.backtest(assessment), assessment.backtest
+    table, phases = model.backtest(assessment), assessment.backtest
     if not phases:
         return Chart(table)
     most = max(max(each.found, each.forecast.high) for each in phases)

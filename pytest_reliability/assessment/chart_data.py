@@ -1,4 +1,4 @@
-"""The private parts of an `Assessment`: what the built-in reporters draw and quote."""
+"""The kinds of figures behind the charts. They are a private part of an `Assessment`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,27 +6,6 @@ from typing import Protocol
 
 from ..model.distribution import Summary
 from ..model.posterior import Threshold
-
-
-@dataclass(frozen=True)
-class RunRow:
-    id: str
-    recorded: int
-    """Nanoseconds since 1970."""
-    environment: str
-    shard: str
-    problems: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class FailureExample:
-    """A defect's latest failure. `file` is empty and `line` 0 where the trace does not tell."""
-
-    test: str
-    message: str
-    text: str
-    file: str
-    line: int
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..failures.signature import Signature, digest, without_parameters
-from .likeness import Failed, Link, clusters
+from .similarity import Failed, Link, clusters
 
 _ID_DIGITS = 7
 

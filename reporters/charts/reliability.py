@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from pytest_reliability.assessment.stopping import leading_inputs
-from pytest_reliability.assessment.values import Assessment, Plan
+from pytest_reliability.assessment.types import Assessment, Plan
 from pytest_reliability.text.wording import amount, counted, exact_percent
 
-from . import answers
-from .planning_tables import reliability
+from .. import answers
+from ..tables.planning import reliability
+from ..tables.table import Table, row
 from .plot import Chart, Key, Plot, Point, Scale, Ticks, labelled, short, whole_ticks
-from .table import Table, row
 
 _PAST_SHARE = (20, 60)
 """The least and the most of the width that goes to the past, however far off the stop is."""

@@ -2,12 +2,12 @@
 
 from itertools import groupby
 
-from pytest_reliability.assessment.values import Assessment, Check, Plan
+from pytest_reliability.assessment.types import Assessment, Check, Plan
 from pytest_reliability.model.posterior import Threshold
 from pytest_reliability.text.wording import amount, capitalised, percent, significant
 
-from . import answers
-from .summary import brief
+from .. import answers
+from ..summary import brief
 from .table import Cell, Table, row
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from pytest_reliability.assessment.values import Assessment, Defect, Phase
+from pytest_reliability.assessment.types import Assessment, Defect, Phase
 from pytest_reliability.text.wording import amount, clipped, counted, listed, one_in
 
 from .table import Cell, Detail, Table, Tone, estimate, name, row

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from .campaign import Campaign, Finding
-from .display import PastPoint
+from .chart_data import PastPoint
 from .fitting import Fitter
-from .values import Backtest, Change, Defect, Phase
+from .types import Backtest, Change, Defect, Phase
 
 MOST_PHASES = 20
 _LEVEL_WITHIN = 1.01

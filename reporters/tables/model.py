@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 from pytest_reliability.assessment.sensitivity import MODEL_NAMES
-from pytest_reliability.assessment.values import Assessment, Backtest, Variant
+from pytest_reliability.assessment.types import Assessment, Backtest, Variant
 from pytest_reliability.model.distribution import Summary
 from pytest_reliability.text.wording import amount, counted, exact_percent, significant, span
 
-from . import answers
-from .planning_tables import needed, reliability
+from .. import answers
+from .planning import needed, reliability
 from .table import Cell, Table, estimate, row
 
 _ENGINES = {"exact": "computed exactly", "mcmc": "sampled"}

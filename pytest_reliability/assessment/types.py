@@ -11,9 +11,30 @@ from ..defects.life import Status
 from ..errors import Notice
 from ..model.distribution import Summary
 from ..model.posterior import Threshold
-from .display import Charts, FailureExample, RunRow
+from .chart_data import Charts
 
 FOR_DISPLAY = {"for_display": True}
+
+
+@dataclass(frozen=True)
+class RunRow:
+    id: str
+    recorded: int
+    """Nanoseconds since 1970."""
+    environment: str
+    shard: str
+    problems: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class FailureExample:
+    """A defect's latest failure. `file` is empty and `line` 0 where the trace does not tell."""
+
+    test: str
+    message: str
+    text: str
+    file: str
+    line: int
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Where an assessment goes: to a reporter, and then to a file or standard output."""

@@ -1,0 +1,1 @@
+"""The tables of the HTML and Markdown reports, in words that each lays out its own way."""
