@@ -1,50 +1,61 @@
-"""The hooks through which readers, defect mappers and reporters plug in, built-in ones included."""
+"""The hooks through which readers, defect mappers and reporters plug in, built-in ones included.
+
+docs/extending.md describes their arguments. This module lies below the code that calls the hooks,
+so it cannot name all of their types.
+"""
 
 from collections.abc import Sequence
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import Any
 
 import pluggy
 
 from .errors import UsageError
 
-if TYPE_CHECKING:
-    from .assessment.types import Assessment
-    from .readers.source import Source
-    from .runs.result import Result
-    from .runs.run import Run
+_GROUP = "pytest_reliability"
 
-GROUP = "pytest_reliability"
+hookimpl = pluggy.HookimplMarker(_GROUP)
+"""Marks an extension's function as one of the hooks."""
 
-hookimpl = pluggy.HookimplMarker(GROUP)
-_hookspec = pluggy.HookspecMarker(GROUP)
+_hookspec = pluggy.HookspecMarker(_GROUP)
 
 
-class Hooks:
+class _Hooks:
     @_hookspec(firstresult=True)
-    def reliability_read(self, source: "Source") -> "Sequence[Run] | None":
-        """The runs in a file, or None if it is not in your format."""
+    def reliability_read(self, source: Any) -> Sequence[Any] | None:
+        """The runs in a `Source`, or None if it is not in your format."""
 
     @_hookspec(firstresult=True)
-    def reliability_map_defects(self, result: "Result") -> Sequence[str] | None:
-        """The IDs of the defects behind a failed result, or None to leave it to others."""
+    def reliability_map_defects(self, result: Any) -> Sequence[str] | None:
+        """The IDs of the defects behind a failed `Result`, or None to leave it to others."""
 
     @_hookspec(firstresult=True)
-    def reliability_render(self, assessment: "Assessment", format: str) -> str | None:
-        """The report in that format, or None if the format is not yours."""
+    def reliability_render(self, assessment: Any, format: str) -> str | None:
+        """The report on an `Assessment` in that format, or None if the format is not yours."""
 
 
 @cache
-def plugin_manager() -> pluggy.PluginManager:
-    from . import readers
-    from .defects import named
+def plugin_manager(*built_in: object) -> pluggy.PluginManager:
+    """The hooks of the installed extensions, and of the caller's own `built_in` plugins."""
+    manager = _new_manager()
+    for plugin in built_in:
+        manager.register(plugin)
+    for name, extension in _extensions():
+        manager.register(extension, name)
+    return manager
 
-    manager = pluggy.PluginManager(GROUP)
-    manager.add_hookspecs(Hooks)
-    manager.register(readers)
-    manager.register(named)
+
+@cache
+def _extensions() -> list[tuple[str, object]]:
+    manager = _new_manager()
     try:
-        manager.load_setuptools_entrypoints(GROUP)
+        manager.load_setuptools_entrypoints(_GROUP)
     except (ImportError, pluggy.PluginValidationError) as error:
         raise UsageError(f"an extension failed to load: {error}. Fix or uninstall it.") from error
+    return manager.list_name_plugin()
+
+
+def _new_manager() -> pluggy.PluginManager:
+    manager = pluggy.PluginManager(_GROUP)
+    manager.add_hookspecs(_Hooks)
     return manager

@@ -8,9 +8,9 @@ from collections import Counter
 import openpyxl
 
 from pytest_reliability.readers.discovery.paths import read_paths
-from pytest_reliability.readers.options import ReadOptions
 from pytest_reliability.runs.keys import key_of
 from pytest_reliability.runs.result import Outcome
+from pytest_reliability.settings.values import ReadOptions
 
 FAILURE = '<failure message="boom"/>'
 

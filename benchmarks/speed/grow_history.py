@@ -20,7 +20,7 @@ def write_run(path: Path, number: int) -> Path:
 def main(path: Path, runs: int) -> None:
     from pytest_reliability.history.store import History
     from pytest_reliability.readers.discovery.paths import read_paths
-    from pytest_reliability.readers.options import ReadOptions
+    from pytest_reliability.settings.values import ReadOptions
 
     with History.open(path) as history:
         for number in range(runs):

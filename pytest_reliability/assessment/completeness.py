@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from ..defects.catalogue import totals_of
 from ..history.header import RunHeader
-from ..history.snapshot import StoredPhase, short_revision
+from ..history.snapshot import StoredPhase
+from ..runs.revisions import short_revision
 from ..text.wording import counted, listed
 from .campaign import Campaign
 

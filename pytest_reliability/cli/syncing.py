@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
 from ..errors import UsageError
@@ -9,6 +10,7 @@ from ..git.checkout import Checkout
 from ..git.remote import Remote, lineage
 from ..history.branch import DataBranch
 from ..history.store import History
+from ..output.badge import draw_badge
 from ..text.terminal import show
 from ..text.wording import counted, printable
 from .workspace import Workspace
@@ -49,7 +51,7 @@ def push(arguments: Namespace) -> int:
         settings = workspace.settings
     with Remote.named(arguments.remote, Path.cwd(), for_push=True).clone() as clone:
         branch = DataBranch(clone, arguments.branch, _warn)
-        changed = branch.push(workspace.history, settings)
+        changed = branch.push(workspace.history, partial(draw_badge, settings))
     show(printable(f"Pushed to {branch}: {counted(changed, 'run')} changed."))
     return 0
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from ..errors import UsageError
 from ..history.snapshot import Occurrence
 from ..history.storage.failures import StoredFailure
-from ..hooks import plugin_manager
-from ..runs.result import Outcome
+from ..hooks import hookimpl, plugin_manager
+from ..runs.result import Outcome, Result
 from ..settings.defect_rules import Rule, merge_targets
 from .grouping import Sighting, group
 
@@ -28,11 +28,22 @@ class Label:
     title: str = ""
 
 
+class _NamedDefects:
+    """The built-in mapper: the IDs that a marker, a property or a column gave."""
+
+    @hookimpl(tryfirst=True)
+    def reliability_map_defects(self, result: Result) -> Sequence[str] | None:
+        return result.defects or None
+
+
+_NAMED_DEFECTS = _NamedDefects()
+
+
 class Mapper:
     def __init__(self, rules: tuple[Rule, ...]) -> None:
         self._rules = rules
         self._targets = merge_targets(rules)
-        self._hook = plugin_manager().hook.reliability_map_defects
+        self._hook = plugin_manager(_NAMED_DEFECTS).hook.reliability_map_defects
         self._has_extensions = len(self._hook.get_hookimpls()) > 1
 
     def labels(self, occurrences: Sequence[Occurrence], *, fine: bool) -> list[Sequence[Label]]:

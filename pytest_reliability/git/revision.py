@@ -9,10 +9,11 @@ from functools import cache
 from hashlib import blake2b
 from pathlib import Path
 
+from ..runs.revisions import commit_of
+
 _SECONDS_FOR_GIT = 60
 _LARGEST_HASHED = 4 << 20
 _CANNOT_TELL = (OSError, ValueError, subprocess.SubprocessError)
-_COMMIT = re.compile(r"([0-9a-f]{7,64})(?:\+.*)?")
 
 # What running the tests leaves behind. Counting it would make every run a new revision.
 _LITTER = re.compile(
@@ -35,12 +36,6 @@ def current_revision(folder: Path, outputs: Collection[Path] = ()) -> str:
         return _revision(root, head, {path.resolve() for path in outputs})
     except _CANNOT_TELL:
         return ""
-
-
-def commit_of(revision: str) -> str:
-    """Empty for a revision that is no git commit."""
-    match = _COMMIT.fullmatch(revision)
-    return match[1] if match else ""
 
 
 def has_moved_on(folder: Path, revision: str) -> bool:

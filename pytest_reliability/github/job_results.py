@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import InputError
-from ..git.revision import commit_of
 from ..history.header import RunHeader
 from ..history.storage.runs import StoredRun
 from ..history.store import History
 from ..readers.discovery.paths import read_paths
 from ..readers.discovery.walking import expand
-from ..readers.options import ReadOptions
+from ..runs.revisions import commit_of
 from ..runs.run import Run
+from ..settings.values import ReadOptions
 from .job import Job
 
 

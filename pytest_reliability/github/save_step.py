@@ -1,10 +1,12 @@
 """Adding the job's history to the data branch."""
 
 import os
+from functools import partial
 from pathlib import Path
 
 from ..git.remote import Remote
 from ..history.branch import DataBranch
+from ..output.badge import draw_badge
 from ..text.terminal import show
 from ..text.wording import counted, printable
 from . import inputs
@@ -15,5 +17,6 @@ from .runner import warn
 def run() -> None:
     with Remote.at(repository_url()).clone() as clone:
         branch = DataBranch(clone, inputs.given("branch"), warn)
-        changed = branch.push(Path(os.environ["RELIABILITY_HISTORY_PATH"]), inputs.settings())
+        history = Path(os.environ["RELIABILITY_HISTORY_PATH"])
+        changed = branch.push(history, partial(draw_badge, inputs.settings()))
     show(printable(f"Saved {counted(changed, 'run')} to {branch}."))

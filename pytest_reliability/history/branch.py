@@ -6,15 +6,14 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..assessment.assess import assess
 from ..errors import HistoryError, ReliabilityError, UsageError
 from ..git.command import GitError
 from ..git.remote import ATTEMPTS, Clone, pause
-from ..output.write import render
-from ..settings.values import Settings
 from ..text.wording import listed
 from .snapshot import Snapshot
 from .store import History
+
+DrawBadge = Callable[[Snapshot], str]
 
 MOST_COMMITS = 50
 MOST_RACES = 30
@@ -54,12 +53,12 @@ class DataBranch:
         with self._naming_the_copy(), History.open(history) as ours:
             return ours.merge([self._copy])
 
-    def push(self, history: Path, settings: Settings) -> int:
+    def push(self, history: Path, draw_badge: DrawBadge) -> int:
         """Merge `history` into the branch, and return how many runs changed there."""
         refusals = 0
         for races in range(MOST_RACES):
             tip = self._fetch()
-            changed, tree = self._merged_tree(history, settings)
+            changed, tree = self._merged_tree(history, draw_badge)
             try:
                 self._advance(tip, tree)
             except GitError as error:
@@ -109,21 +108,21 @@ class DataBranch:
             message = str(error).replace(str(self._copy), f"{_HISTORY} on {self}")
             raise HistoryError(message) from error
 
-    def _merged_tree(self, history: Path, settings: Settings) -> tuple[int, str]:
+    def _merged_tree(self, history: Path, draw_badge: DrawBadge) -> tuple[int, str]:
         with self._naming_the_copy(), History.open(self._copy) as theirs:
             changed, snapshot = theirs.merge([history]), theirs.snapshot()
         files = {_HISTORY: self._copy.read_bytes(), _README: _EXPLANATION}
-        files |= self._badge(snapshot, settings)
+        files |= self._badge(snapshot, draw_badge)
         entries = (
             f"100644 blob {self._git.text('hash-object', '-w', '--stdin', stdin=content)}\t{name}\n"
             for name, content in files.items()
         )
         return changed, self._git.text("mktree", stdin="".join(entries).encode())
 
-    def _badge(self, snapshot: Snapshot, settings: Settings) -> dict[str, bytes]:
+    def _badge(self, snapshot: Snapshot, draw_badge: DrawBadge) -> dict[str, bytes]:
         """A run must not be lost over its badge, and no badge is better than an old one."""
         try:
-            return {_BADGE: render(assess(snapshot, settings), "badge").encode()}
+            return {_BADGE: draw_badge(snapshot).encode()}
         except ReliabilityError as error:
             self._warn(f"The branch gets no badge: {error}")
             return {}

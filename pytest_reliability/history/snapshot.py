@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from ..runs.revisions import short_revision
 from .counting.known_tests import Memory
 from .counting.moves import Moves
 from .counting.phase_counts import Tally
@@ -13,8 +14,6 @@ from .storage.failures import StoredFailure
 from .storage.numbering import origin_names
 from .storage.packing import Column, unpack
 from .storage.runs import RunTable
-
-_SHORT_COMMIT = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,12 +141,6 @@ class _Names:
             name = f"{stem} ({self._uses[stem]})"
         self._taken.add(name)
         return name
-
-
-def short_revision(revision: str) -> str:
-    commit, plus, changes = revision.partition("+")
-    is_hash = len(commit) >= 40 and commit.isalnum()
-    return commit[:_SHORT_COMMIT] + plus + changes[:_SHORT_COMMIT] if is_hash else revision
 
 
 def _occurrences(

@@ -6,10 +6,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ..errors import UsageError
-from ..git.revision import commit_of
+from ..runs.revisions import commit_of, short_revision
 from .counting.ledger import Ledger
 from .header import RunHeader
-from .snapshot import short_revision
 from .storage.runs import RunTable, StoredRun
 
 _MILLISECOND = 1_000_000

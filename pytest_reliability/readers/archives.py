@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import IO, cast
 
 from ..errors import InputError
+from ..settings.values import ReadOptions
 from . import limits
 from .limits import MB, in_megabytes
-from .options import ReadOptions
 from .source import Source, head_of
 
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import IO
 
 from ..errors import InputError
-from .options import ReadOptions
+from ..settings.values import ReadOptions
 
 
 @dataclass(frozen=True)

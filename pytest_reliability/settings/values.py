@@ -1,13 +1,31 @@
 """The settings in force."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ..errors import UsageError
-from ..readers.options import ReadOptions
 from .defect_rules import Rule
 
 _PAPER_DEFAULTS: dict[str, Any] = {"repeats": "count", "assume_fixed": True, "regressions": "count"}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The user's answers to what a file leaves ambiguous. Each is a setting of the same name."""
+
+    phase_column: str = ""
+    test_column: str = ""
+    outcome_column: str = ""
+    defect_column: tuple[str, ...] = ()
+    outcomes: Mapping[str, str] = field(default_factory=dict)
+    """A table's own status words, each mapped to passed, failed, errored or skipped."""
+    encoding: str = ""
+    sheet: str = ""
+    decimal: str = ""
+    """`.` or `,`, where a number such as 1,234 could be read either way."""
+    date_order: str = ""
+    """`day-first` or `month-first`, where phases named like 01/02/2026 could be either."""
 
 
 @dataclass(frozen=True)

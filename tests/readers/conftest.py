@@ -1,7 +1,7 @@
 import pytest
 
 from pytest_reliability.readers.discovery.paths import read_paths
-from pytest_reliability.readers.options import ReadOptions
+from pytest_reliability.settings.values import ReadOptions
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ from reader_samples import holds, outcomes, read, tally
 
 from pytest_reliability.errors import InputError
 from pytest_reliability.readers.discovery.paths import read_paths
-from pytest_reliability.readers.options import ReadOptions
 from pytest_reliability.runs.result import Outcome
+from pytest_reliability.settings.values import ReadOptions
 
 COUNTS = ("passed", "failed", "errored", "skipped", "flaky")
 

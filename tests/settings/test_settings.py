@@ -3,10 +3,9 @@ from dataclasses import fields
 import pytest
 
 from pytest_reliability import ReliabilityError
-from pytest_reliability.readers.options import ReadOptions
 from pytest_reliability.settings.keys import KEYS
 from pytest_reliability.settings.project import load_settings, project_root
-from pytest_reliability.settings.values import Settings
+from pytest_reliability.settings.values import ReadOptions, Settings
 
 RULE = "[[tool.pytest-reliability.defect]]\n"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ...git.revision import commit_of
+from ...runs.revisions import commit_of
 from ..header import RunHeader
 
 

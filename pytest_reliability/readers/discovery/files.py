@@ -1,8 +1,6 @@
 """Sources to runs, through the `reliability_read` hook."""
 
 import hashlib
-import re
-import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -10,18 +8,9 @@ from ...errors import InputError, Notice, UsageError
 from ...hooks import plugin_manager
 from ...runs.run import Run
 from ...text.wording import listed
-from .. import limits
+from .. import formats, limits
 from ..archives import reading
-from ..decoding import opening_text
 from ..source import NotAReportError, Source
-
-TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm"}
-_UNREAD_SUFFIXES = {".trx", ".xls", ".ods", ".tar", ".tgz", ".7z", ".rar", ".bz2", ".xz", ".zst"}
-_JUNIT_OPENING = re.compile(
-    r"(?>\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*(?:\[.*?\]\s*)?>)*+"
-    r"<(?:[\w.-]+:)?test(?:suite|run|case)",
-    re.DOTALL,
-)
 
 
 @dataclass(frozen=True)
@@ -33,11 +22,8 @@ class Report:
 
 
 def read_source(source: Source, *, built_in: bool = True) -> Report:
-    manager = plugin_manager()
-    read = manager.hook.reliability_read
-    if not built_in:
-        read = manager.subset_hook_caller("reliability_read", [sys.modules[__package__]])
-    elif source.size > limits.MAX_FILE_BYTES:
+    read = (plugin_manager(formats) if built_in else plugin_manager()).hook.reliability_read
+    if built_in and source.size > limits.MAX_FILE_BYTES:
         cause = f"is over the limit of {limits.in_megabytes(limits.MAX_FILE_BYTES)} for one file"
         raise InputError(source.name, f"{cause}. Split it, or leave out captured output.")
     with reading(source.name):
@@ -83,10 +69,12 @@ class Findings:
         """Files that could be taken for results, unlike logs and pictures, but were not read."""
         tables = []
         for source in sources:
-            if source.suffix in TABLE_SUFFIXES:
+            if source.suffix in formats.TABLE_SUFFIXES:
                 tables.append(source)
             else:
-                self._try(source, built_in=_may_be_junit(source))
+                with reading(source.name):
+                    is_ours = formats.looks_like_report(source)
+                self._try(source, built_in=is_ours)
         if self.reports:  # Tables beside reports tend to restate them: each test would count twice.
             self.skipped += [table.name for table in tables]
         else:
@@ -111,13 +99,5 @@ class Findings:
             return
         if report.runs:
             self.reports.append(report)
-        elif source.suffix in _UNREAD_SUFFIXES:
+        elif source.suffix in formats.UNREAD_SUFFIXES:
             self.skipped.append(source.name)
-
-
-def _may_be_junit(source: Source) -> bool:
-    if source.suffix in {".xml", ".junit"}:
-        return True
-    with reading(source.name):
-        is_markup = opening_text(source).startswith("<")
-        return is_markup and bool(_JUNIT_OPENING.match(opening_text(source, limits.MB)))

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...runs.run import Run
+from ...settings.values import ReadOptions
 from ...text.wording import listed
 from ..archives import Unpacker, file_source, reading
-from ..options import ReadOptions
+from ..formats import TABLE_SUFFIXES
 from ..source import Source, stem_of
-from .files import TABLE_SUFFIXES, Findings, Report, read_source
+from .files import Findings, Report, read_source
 from .group_by_phase import Phases
 from .walking import expand, files_under, unpack_found, unpack_members
 

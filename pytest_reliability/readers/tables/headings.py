@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from enum import Enum
 from fnmatch import fnmatchcase
 
+from ...settings.values import ReadOptions
 from ...text.wording import listed, quoted
-from ..options import ReadOptions
 
 # For each role, groups of headings. An earlier group outranks a later one; within one, two
 # headings in the same table are ambiguous.

@@ -1,0 +1,11 @@
+"""The badge that the data branch keeps beside the history."""
+
+from ..assessment.assess import assess
+from ..history.snapshot import Snapshot
+from ..settings.values import Settings
+from .write import render
+
+
+def draw_badge(settings: Settings, snapshot: Snapshot) -> str:
+    """The verdict on a history, as SVG."""
+    return render(assess(snapshot, settings), "badge")

@@ -1,0 +1,22 @@
+"""What a revision's name says.
+
+A *revision* names the code that a run tested. Ours is a commit, followed by `+` and a digest if
+there were uncommitted changes. Users may also give any name of their own.
+"""
+
+import re
+
+_COMMIT = re.compile(r"([0-9a-f]{7,64})(?:\+.*)?")
+_SHORT_COMMIT = 7
+
+
+def commit_of(revision: str) -> str:
+    """Empty for a revision that is no git commit."""
+    match = _COMMIT.fullmatch(revision)
+    return match[1] if match else ""
+
+
+def short_revision(revision: str) -> str:
+    commit, plus, changes = revision.partition("+")
+    is_hash = len(commit) >= 40 and commit.isalnum()
+    return commit[:_SHORT_COMMIT] + plus + changes[:_SHORT_COMMIT] if is_hash else revision
