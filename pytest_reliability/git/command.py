@@ -11,7 +11,6 @@ from ..failures.masking import Masker
 
 Config = Sequence[tuple[str, str]]
 
-_SECONDS_FOR_GIT = 600
 _MOST_ERROR_LINES = 6
 # These would point git at the user's repository, or make it print what it sends.
 _UNWANTED_VARIABLES = (
@@ -39,11 +38,14 @@ class Git:
     folder: Path
     config: Config = field(default=(), repr=False)
     variables: Mapping[str, str] = field(default_factory=dict, repr=False)
+    seconds: int = 600
+    as_the_user: bool = False
+    """Whether it obeys the user's `GIT_DIR` and the like, as it must inside a hook."""
 
-    def text(self, *arguments: str, stdin: bytes = b"") -> str:
-        return os.fsdecode(self.run(*arguments, stdin=stdin)).rstrip("\n")
+    def text(self, *arguments: str, stdin: bytes = b"", check: bool = True) -> str:
+        return os.fsdecode(self.run(*arguments, stdin=stdin, check=check)).rstrip("\n")
 
-    def run(self, *arguments: str, stdin: bytes = b"") -> bytes:
+    def run(self, *arguments: str, stdin: bytes = b"", check: bool = True) -> bytes:
         environment = self._environment()
         try:
             finished = subprocess.run(
@@ -52,13 +54,13 @@ class Git:
                 env=environment,
                 input=stdin,
                 capture_output=True,
-                timeout=_SECONDS_FOR_GIT,
+                timeout=self.seconds,
             )
         except subprocess.TimeoutExpired:
-            raise GitError(f"git {arguments[0]} took over {_SECONDS_FOR_GIT} seconds") from None
+            raise GitError(f"git {arguments[0]} took over {self.seconds} seconds") from None
         except OSError as error:
             raise ReliabilityError(f"git cannot be run: {error.strerror}. Install it.") from None
-        if finished.returncode:
+        if check and finished.returncode:
             mask = Masker(environment | self._header_secrets())
             complaint = mask(finished.stderr.decode(errors="replace"))
             raise GitError(_one_line(complaint) or f"git {arguments[0]} failed")
@@ -69,7 +71,8 @@ class Git:
         return {f"{at}_SECRET": header.rpartition(" ")[2] for at, header in enumerate(headers)}
 
     def _environment(self) -> dict[str, str]:
-        kept = {k: v for k, v in os.environ.items() if not k.startswith(_UNWANTED_VARIABLES)}
+        unwanted = () if self.as_the_user else _UNWANTED_VARIABLES
+        kept = {k: v for k, v in os.environ.items() if not k.startswith(unwanted)}
         first = int(kept.get("GIT_CONFIG_COUNT") or 0)
         for number, (key, value) in enumerate(self.config, first):
             kept |= {f"GIT_CONFIG_KEY_{number}": key, f"GIT_CONFIG_VALUE_{number}": value}

@@ -2,18 +2,18 @@
 
 import os
 import re
-import subprocess
 import tomllib
 from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from hashlib import blake2b
 from pathlib import Path
 
+from ..errors import ReliabilityError
 from ..runs.revisions import commit_of
+from .command import Git
 
-_SECONDS_FOR_GIT = 60
 _LARGEST_HASHED = 4 << 20
-_CANNOT_TELL = (OSError, ValueError, subprocess.SubprocessError)
+_CANNOT_TELL = (OSError, ValueError, ReliabilityError)
 
 # What running the tests leaves behind. Counting it would make every run a new revision.
 _LITTER = re.compile(
@@ -54,7 +54,7 @@ def has_moved_on(folder: Path, revision: str) -> bool:
             return tested_edits not in ("", _digest(edits))
         if not _git(root, "rev-parse", "--verify", "-q", f"{commit}^{{commit}}", check=False):
             # Unless the clone is shallow, this is another project's history.
-            return _git(root, "rev-parse", "--is-shallow-repository").strip() == "true"
+            return _git(root, "rev-parse", "--is-shallow-repository") == "true"
         has_new_code = bool(_but_settings(root, commit, _edited(root, commit)))
         return has_new_code and _revision(root, commit, ()) != revision
     except _CANNOT_TELL:
@@ -121,15 +121,8 @@ def _edited(root: Path, commit: str, *options: str) -> Iterator[str]:
 
 
 def _git(folder: Path, *arguments: str, check: bool = True) -> str:
-    finished = subprocess.run(
-        ["git", "--no-optional-locks", *arguments],
-        cwd=folder,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        check=check,
-        timeout=_SECONDS_FOR_GIT,
-    )
-    return os.fsdecode(finished.stdout)
+    git = Git(folder, variables={"GIT_OPTIONAL_LOCKS": "0"}, seconds=60, as_the_user=True)
+    return git.text(*arguments, check=check)
 
 
 def _code(root: Path, listing: str) -> Iterator[str]:
