@@ -18,9 +18,9 @@ from reader_samples import (
     zipped,
 )
 
+import pytest_reliability.hooks as hooks
 from pytest_reliability import Outcome, Result, Run, hookimpl
 from pytest_reliability.errors import InputError, UsageError
-from pytest_reliability.hooks import plugin_manager
 from pytest_reliability.readers import limits
 from pytest_reliability.runs.run import Hits, Totals
 
@@ -210,6 +210,14 @@ def test_limits(write, monkeypatch, limit, value, name, content):
         read(write(name, content))
 
 
+@pytest.fixture
+def install(monkeypatch):
+    """Makes an object's hooks those of the only installed extension."""
+    hooks.plugin_manager.cache_clear()
+    yield lambda extension: monkeypatch.setattr(hooks, "_extensions", lambda: [("it", extension)])
+    hooks.plugin_manager.cache_clear()
+
+
 class ListReader:
     @hookimpl
     def reliability_read(self, source):
@@ -220,14 +228,11 @@ class ListReader:
         return [Run.from_results(Result("c", name, Outcome.PASSED) for name in names)]
 
 
-def test_another_package_s_reader_gets_unpacked_files_and_their_runs_get_tokens(write):
+def test_another_package_s_reader_gets_unpacked_files_and_their_runs_get_tokens(write, install):
     write("d/more.list.gz", gzipped(b"b c"))
     write("d/a.xml", A)
-    plugin_manager().register(reader := ListReader())
-    try:
-        (run,) = read("d")
-    finally:
-        plugin_manager().unregister(reader)
+    install(ListReader())
+    (run,) = read("d")
     assert (len(run.roster), len(run.sources)) == (3, 2)
 
 
@@ -256,15 +261,12 @@ def test_a_report_is_found_whatever_precedes_its_suite(write, name, content):
         ([Result("c", "a", Outcome.PASSED)], "a list that holds a Result"),
     ],
 )
-def test_a_reader_s_wrong_answer_is_named(write, answer, named):
+def test_a_reader_s_wrong_answer_is_named(write, install, answer, named):
     class Reader:
         @hookimpl
         def reliability_read(self, source):
             return answer
 
-    plugin_manager().register(reader := Reader())
-    try:
-        with pytest.raises(UsageError, match=f"reliability_read returned {named}"):
-            read(write("a.list", "a"))
-    finally:
-        plugin_manager().unregister(reader)
+    install(Reader())
+    with pytest.raises(UsageError, match=f"reliability_read returned {named}"):
+        read(write("a.list", "a"))
