@@ -67,7 +67,7 @@ def workbook(**sheets):
 
 
 def outcomes(run):
-    return dict(zip(run.roster.keys.tolist(), run.roster.outcomes.tolist(), strict=True))
+    return dict(zip(run.results.keys.tolist(), run.results.outcomes.tolist(), strict=True))
 
 
 def holds(run, expected):

@@ -6,7 +6,7 @@ from functools import cache
 from scenarios import assessed, failure, passes, run
 
 from pytest_reliability import Failure, Outcome, Result, Run
-from pytest_reliability.runs.run import Hits, Problem, Totals
+from pytest_reliability.runs.run import HitsRow, Problem, Totals
 
 TRACKER = "https://tracker.example/browse/{id}"
 HOSTILE = [
@@ -22,7 +22,7 @@ HOSTILE = [
 
 
 def totals(name, inputs, hits=()):
-    rows = tuple(Hits(f"{name}-{at}", each) for at, each in enumerate(hits))
+    rows = tuple(HitsRow(f"{name}-{at}", each) for at, each in enumerate(hits))
     return Run(totals=Totals(inputs, rows), phase=name)
 
 

@@ -12,7 +12,7 @@ from .campaign import Campaign
 from .charts import LazyCharts
 from .completeness import gaps
 from .fitting import Fitter
-from .gate import Case, decide
+from .gate import Facts, decide
 from .hotspots import hotspots
 from .listings import list_defects, list_flaky, list_ignored, list_phases
 from .notices import notices
@@ -34,7 +34,7 @@ def assess(
     posterior = fitter.fit(campaign.evidence())
     planner = Planner(campaign, fitter, posterior)
     stopping, phases = planner.stopping, list_phases(campaign)
-    case = Case(
+    facts = Facts(
         campaign,
         posterior.evidence,
         posterior.notices,
@@ -57,28 +57,28 @@ def assess(
         counts_only=bool(posterior.evidence.counts),
         inputs=posterior.evidence.inputs,
         phases=phases,
-        defects=case.defects,
-        flaky_tests=case.flaky,
-        ignored=case.ignored,
+        defects=facts.defects,
+        flaky_tests=facts.flaky,
+        ignored=facts.ignored,
         estimates=_estimates(posterior),
         risk_bound=fitter.risk_bound(posterior),
         threshold=fitter.threshold,
         confidence=settings.confidence,
-        reliability=case.reliability,
+        reliability=facts.reliability,
         stopping=stopping,
         plans=planner.plans(),
         cost=planner.cheapest(),
         forecast=Forecast(size, posterior.new_defects(size).summary() if size else None),
         backtest=past_forecasts,
         sensitivity=variants,
-        change=last_change(campaign, exact, phases[-1], case.defects) if phases[1:] else None,
+        change=last_change(campaign, exact, phases[-1], facts.defects) if phases[1:] else None,
         hotspots=hotspots(campaign),
         convergence=_convergence(posterior),
-        verdict=decide(case),
+        verdict=decide(facts),
         notices=(
             *posterior.notices,
             *(_no_history(snapshot) if is_stored else ()),
-            *notices(case, past_forecasts, variants),
+            *notices(facts, past_forecasts, variants),
         ),
         charts=LazyCharts(campaign, fitter, posterior, stopping),
         draws=getattr(posterior, "draws", None),

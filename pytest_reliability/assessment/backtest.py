@@ -63,9 +63,9 @@ def last_change(
     has_earlier_inputs = sum(campaign.inputs.values()) > last.inputs
     before = past_point(campaign, fitter, campaign.last - 1) if has_earlier_inputs else None
     cleared_now = {
-        dossier.label.id
-        for dossier in campaign.catalogue.defects
-        if any(o.clearance and o.clearance.phase == campaign.last for o in dossier.occurrences)
+        record.label.id
+        for record in campaign.catalogue.defects
+        if any(o.clearance and o.clearance.phase == campaign.last for o in record.occurrences)
     }
     return Change(
         inputs=last.inputs,

@@ -10,7 +10,7 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from ..defects.catalogue import Catalogue, Dossier, catalogue, totals_of
+from ..defects.catalogue import Catalogue, DefectRecord, catalogue, totals_of
 from ..errors import UsageError
 from ..history.snapshot import Occurrence, Snapshot, StoredPhase
 from ..model.evidence import Evidence
@@ -22,14 +22,14 @@ from ..text.wording import suggestion
 class Finding:
     """A defect that inputs hit: its hits so far and its exposure after each phase that saw it."""
 
-    dossier: Dossier
+    record: DefectRecord
     phases: Sequence[int]
     hits: Sequence[int]
     exposures: Sequence[float]
 
     @property
     def came_from_old_tests(self) -> bool:
-        first = [each for each in self.dossier.occurrences if each.phase == self.phases[0]]
+        first = [each for each in self.record.occurrences if each.phase == self.phases[0]]
         return bool(first) and all(each.is_old_test for each in first)
 
 
@@ -64,15 +64,17 @@ class Campaign:
         return totals.new_defects or 0 if totals else 0
 
     def test_inputs(self, phase: StoredPhase) -> int:
-        tally = phase.tally
+        counts = phase.counts
         if self.settings.repeats == "count":
-            return tally.inputs_in_phase
-        return tally.drawn + sum(n for at, n in tally.by_previous_phase.items() if at < self.first)
+            return counts.inputs_in_phase
+        return counts.drawn + sum(
+            n for at, n in counts.by_previous_phase.items() if at < self.first
+        )
 
     @cached_property
-    def findings(self) -> dict[Dossier, Finding]:
-        found = (self._finding(dossier) for dossier in self.catalogue.defects)
-        return {finding.dossier: finding for finding in found if finding.phases}
+    def findings(self) -> dict[DefectRecord, Finding]:
+        found = (self._finding(record) for record in self.catalogue.defects)
+        return {finding.record: finding for finding in found if finding.phases}
 
     @cached_property
     def fitted(self) -> Sequence[Finding]:
@@ -117,24 +119,24 @@ class Campaign:
             return Counter()
         real = {self._input_of(each) for d in self.catalogue.defects for each in d.occurrences}
         phases: dict[Hashable, int] = {}
-        for dossier in self.catalogue.ignored:
-            for each in dossier.occurrences:
+        for record in self.catalogue.ignored:
+            for each in record.occurrences:
                 is_single_try = self.settings.repeats == "count" or each.stored.result.fresh_input
                 if each.phase >= self.first and (is_single_try or not each.ever_passed):
                     key = self._input_of(each)
                     phases[key] = min(each.phase, phases.get(key, each.phase))
         return Counter(phase for key, phase in phases.items() if key not in real)
 
-    def _finding(self, dossier: Dossier) -> Finding:
+    def _finding(self, record: DefectRecord) -> Finding:
         new_hits: Counter[int] = Counter()
         stated: dict[int, float] = {}
         seen: set[Hashable] = set()
-        for each in sorted(dossier.occurrences, key=lambda each: each.phase):
+        for each in sorted(record.occurrences, key=lambda each: each.phase):
             if self._inputs_through.get(each.phase):
                 hit = self._input_of(each)
                 new_hits[each.phase] += hit not in seen
                 seen.add(hit)
-        for phase, row in dossier.table_rows:
+        for phase, row in record.table_rows:
             if self._inputs_through.get(phase) and not self.is_inspection(phase):
                 new_hits[phase] += row.hits
                 if row.exposure is not None:
@@ -142,7 +144,7 @@ class Campaign:
                     stated[phase] = max(row.exposure, stated.get(phase, 0))
         phases = sorted(new_hits)
         exposures = [stated.get(phase, self._inputs_through[phase]) for phase in phases]
-        return Finding(dossier, phases, list(accumulate(new_hits[p] for p in phases)), exposures)
+        return Finding(record, phases, list(accumulate(new_hits[p] for p in phases)), exposures)
 
     def _check_exposure(self, defect: str, exposure: float) -> None:
         total = self._inputs_through[self.last]
@@ -165,9 +167,9 @@ class Campaign:
         """Each phase with defects that were found without inputs, and how many."""
         rows = [
             (phase, row.hits if self.settings.grouped else 1)
-            for dossier in self.catalogue.defects
-            if dossier not in self.findings
-            for phase, row in dossier.table_rows[-1:]
+            for record in self.catalogue.defects
+            if record not in self.findings
+            for phase, row in record.table_rows[-1:]
             if phase >= self.first
         ]
         return rows + [(p, self.unnamed_defects(p)) for p in self._totals if p not in self._counts]

@@ -49,13 +49,13 @@ def missing_shards(runs: Sequence[RunHeader]) -> Iterator[str]:
 def _thin_coverage(
     campaign: Campaign, phase: StoredPhase, runs: Sequence[RunHeader]
 ) -> Iterator[str]:
-    executed = min(phase.tally.executed, sum(run.executed for run in runs))
+    executed = min(phase.counts.executed, sum(run.executed for run in runs))
     if not executed:
         yield "no test was executed"
         return
     standing = {run.id for run in runs}
     known = campaign.catalogue
-    excused = [*known.ignored, *(dossier for dossier in known.defects if dossier.rule.accepted)]
+    excused = [*known.ignored, *(record for record in known.defects if record.rule.accepted)]
     lost = {o.stored.key for each in excused for o in each.occurrences if o.run.id in standing}
     if 2 * len(lost) > executed:
         yield f"{len(lost):,} of its {executed:,} tests ended in an ignored or accepted failure"
@@ -65,10 +65,13 @@ def _thin_coverage(
 
 def _small_selection(campaign: Campaign, phase: StoredPhase, last: RunHeader) -> Iterator[str]:
     """Paths or marks may pick the whole suite, or a new batch of tests, or only a corner."""
-    selected, is_new_batch = phase.tally.executed, 2 * phase.tally.new_tests > phase.tally.executed
+    selected, is_new_batch = (
+        phase.counts.executed,
+        2 * phase.counts.new_tests > phase.counts.executed,
+    )
     if any(run.revision != last.revision for run in phase.runs):
         selected = max(run.executed for run in phase.runs if run.revision == last.revision)
         is_new_batch = False
-    usual = max(each.tally.executed for each in campaign.phases[-_PHASES_TO_COMPARE:])
+    usual = max(each.counts.executed for each in campaign.phases[-_PHASES_TO_COMPARE:])
     if 2 * selected < usual and not is_new_batch:
         yield f"pytest selected {counted(selected, 'test')}, and a recent phase ran {usual:,}"

@@ -29,7 +29,7 @@ HOW_TO_GET_INPUTS = (
 
 
 @dataclass(frozen=True)
-class Case:
+class Facts:
     """What the gate judges."""
 
     campaign: Campaign
@@ -49,32 +49,32 @@ class Case:
         return [defect for defect in self.defects if defect.status == status]
 
 
-def decide(case: Case) -> Verdict:
-    confidence = case.campaign.settings.confidence
-    still_open, missing = case.with_status("open"), case.gaps
-    is_reliable = case.reliability >= confidence and case.evidence.inputs > 0
-    target = describe_threshold(case.threshold, is_rate=bool(case.evidence.counts))
+def decide(facts: Facts) -> Verdict:
+    confidence = facts.campaign.settings.confidence
+    still_open, missing = facts.with_status("open"), facts.gaps
+    is_reliable = facts.reliability >= confidence and facts.evidence.inputs > 0
+    target = describe_threshold(facts.threshold, is_rate=bool(facts.evidence.counts))
     rules = (
         Check(
             "reliability",
             f"at least {exact_percent(confidence)} sure that {target}",
-            percent(case.reliability),
+            percent(facts.reliability),
             is_reliable,
         ),
         Check("open defects", "none", _named([d.id for d in still_open]), not still_open),
         Check("last run", "complete", _incomplete(missing) if missing else "complete", not missing),
-        *(Check("fit", "sound", each.code, passed=False) for each in case.doubts),
-        *(Check(name, "shown", observed, passed=True) for name, observed in _left_out(case)),
+        *(Check("fit", "sound", each.code, passed=False) for each in facts.doubts),
+        *(Check(name, "shown", observed, passed=True) for name, observed in _left_out(facts)),
     )
     advice = (
         *_advice_on_defects(still_open),
         *([f"Get a complete run: {listed(missing)}."] if missing else []),
-        *(each.message for each in case.doubts),
-        *([] if is_reliable else _advice_on_inputs(case)),
+        *(each.message for each in facts.doubts),
+        *([] if is_reliable else _advice_on_inputs(facts)),
     )
-    if not case.campaign.phases:
+    if not facts.campaign.phases:
         advice = (HOW_TO_START,)
-    if still_open or (not is_reliable and case.evidence.found >= FEW_DEFECTS):
+    if still_open or (not is_reliable and facts.evidence.found >= FEW_DEFECTS):
         return Verdict("fail", rules, advice)
     return Verdict("pass" if all(rule.passed for rule in rules) else "insufficient", rules, advice)
 
@@ -95,16 +95,16 @@ def _incomplete(reasons: Sequence[str]) -> str:
     return f"incomplete: {listed(reasons, 1)}"
 
 
-def _left_out(case: Case) -> Iterator[tuple[str, str]]:
-    campaign, settings = case.campaign, case.campaign.settings
+def _left_out(facts: Facts) -> Iterator[tuple[str, str]]:
+    campaign, settings = facts.campaign, facts.campaign.settings
     are_apart = settings.regressions == "separate"
     for name, names in (
-        ("flaky tests left out", [f.test for f in case.flaky if settings.flaky == "list"]),
-        ("ignored defects", [each.id for each in case.ignored]),
-        ("accepted defects", [each.id for each in case.with_status("accepted")]),
-        ("defects assumed fixed", [each.id for each in case.with_status("assumed fixed")]),
-        ("fixed by a rule", [d.id for d in case.defects if d.status_reason == FIXED_BY_RULE]),
-        ("regressions left out", [d.id for d in case.defects if d.regression and are_apart]),
+        ("flaky tests left out", [f.test for f in facts.flaky if settings.flaky == "list"]),
+        ("ignored defects", [each.id for each in facts.ignored]),
+        ("accepted defects", [each.id for each in facts.with_status("accepted")]),
+        ("defects assumed fixed", [each.id for each in facts.with_status("assumed fixed")]),
+        ("fixed by a rule", [d.id for d in facts.defects if d.status_reason == FIXED_BY_RULE]),
+        ("regressions left out", [d.id for d in facts.defects if d.regression and are_apart]),
     ):
         if names:
             yield name, _named(names)
@@ -123,10 +123,10 @@ def _advice_on_defects(defects: Sequence[Defect]) -> Iterator[str]:
         )
 
 
-def _advice_on_inputs(case: Case) -> Iterator[str]:
-    stopping, is_rate = case.stopping, bool(case.evidence.counts)
+def _advice_on_inputs(facts: Facts) -> Iterator[str]:
+    stopping, is_rate = facts.stopping, bool(facts.evidence.counts)
     inputs = leading_inputs(stopping)
-    if inputs is None and stopping.best_case_leads and case.threshold.kind == "size":
+    if inputs is None and stopping.best_case_leads and facts.threshold.kind == "size":
         yield "Too few defects are known to estimate the remaining size. Gate on max_risk instead."
         return
     if inputs is None:
@@ -143,7 +143,7 @@ def _advice_on_inputs(case: Case) -> Iterator[str]:
         each = amount(stopping.phase_inputs)
         sentence += f": {counted(phases, 'more phase')} of {each}, to stop after phase {phase:,}"
     yield f"{sentence}."
-    if not is_rate and not _makes_fresh_inputs(case.campaign, stopping):
+    if not is_rate and not _makes_fresh_inputs(facts.campaign, stopping):
         yield HOW_TO_GET_INPUTS
 
 
@@ -151,6 +151,6 @@ def _makes_fresh_inputs(campaign: Campaign, stopping: Stopping) -> bool:
     """Whether the user has shown that they know how to."""
     if campaign.settings.repeats == "count":
         return True
-    is_drawing = any(phase.tally.drawn for phase in campaign.phases[-1:])
+    is_drawing = any(phase.counts.drawn for phase in campaign.phases[-1:])
     is_growing = len(campaign.phases) > 1 and campaign.inputs[campaign.last] > 0
     return stopping.phase_inputs > 0 and (is_drawing or is_growing)

@@ -19,17 +19,17 @@ _MOST_AREAS = 10
 _PRIOR_INPUTS = 20
 
 
-def inputs_by_origin(campaign: Campaign, phases: Iterable[StoredPhase]) -> dict[str, int]:
-    names = campaign.snapshot.origin_names
+def inputs_by_parent(campaign: Campaign, phases: Iterable[StoredPhase]) -> dict[str, int]:
+    names = campaign.snapshot.parent_names
     totals = np.zeros(len(names), dtype=np.int64)
     for phase in phases:
         if campaign.test_inputs(phase):
             fresh_only = (
                 campaign.settings.repeats == "once" and not 1 < campaign.first == phase.number
             )
-            origins, inputs = phase.inputs_by_origin(fresh_only=fresh_only)
-            totals[origins] += inputs
-    return {names[origin]: int(totals[origin]) for origin in np.flatnonzero(totals).tolist()}
+            parents, inputs = phase.inputs_by_parent(fresh_only=fresh_only)
+            totals[parents] += inputs
+    return {names[parent]: int(totals[parent]) for parent in np.flatnonzero(totals).tolist()}
 
 
 def hotspots(campaign: Campaign) -> tuple[Hotspot, ...]:
@@ -40,11 +40,11 @@ def hotspots(campaign: Campaign) -> tuple[Hotspot, ...]:
     for finding in campaign.fitted:
         if finding.phases[0] >= recent[0].number and finding.hits[-1] <= RARE_HITS:
             rare.update(
-                {_area(suite_in(each.stored.result.test)) for each in finding.dossier.occurrences}
+                {_area(suite_in(each.stored.result.test)) for each in finding.record.occurrences}
             )
     inputs: Counter[str] = Counter()
-    for origin, count in inputs_by_origin(campaign, recent).items() if rare else ():
-        inputs[_area(origin)] += count
+    for parent, count in inputs_by_parent(campaign, recent).items() if rare else ():
+        inputs[_area(parent)] += count
     areas = sorted(area for area in rare if area and inputs[area])
     areas.sort(key=lambda area: -rare[area] / (inputs[area] + _PRIOR_INPUTS))
     return tuple(

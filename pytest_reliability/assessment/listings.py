@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from urllib.parse import quote
 
-from ..defects.catalogue import Dossier, is_flaky
+from ..defects.catalogue import DefectRecord, is_flaky
 from ..defects.life import Judge, was_reopened
 from ..history.header import RunHeader
 from ..history.snapshot import Occurrence, StoredPhase
@@ -20,29 +20,32 @@ def list_phases(campaign: Campaign) -> tuple[Phase, ...]:
         outcome = Outcome.FLAKY if is_flaky(each) else each.stored.result.outcome
         tests = worst[each.phase]
         tests[each.stored.key] = max(outcome, tests.get(each.stored.key, outcome))
-    new: dict[int, list[Dossier]] = defaultdict(list)
-    for dossier in campaign.catalogue.defects:
-        new[next((p for p in dossier.phases if p >= campaign.first), 0)].append(dossier)
+    new: dict[int, list[DefectRecord]] = defaultdict(list)
+    for record in campaign.catalogue.defects:
+        new[next((p for p in record.phases if p >= campaign.first), 0)].append(record)
     return tuple(_phase(campaign, p, worst[p.number], new[p.number]) for p in campaign.phases)
 
 
 def _phase(
-    campaign: Campaign, phase: StoredPhase, worst: Mapping[int, Outcome], new: Sequence[Dossier]
+    campaign: Campaign,
+    phase: StoredPhase,
+    worst: Mapping[int, Outcome],
+    new: Sequence[DefectRecord],
 ) -> Phase:
     outcomes = Counter(worst.values())
     problems = {(p.name, p.counted_as) for run in phase.runs for p in run.problems}
     others = Counter(counted_as for _, counted_as in problems)
     return Phase(
         name=phase.name,
-        passed=phase.tally.executed - outcomes[Outcome.FAILED] - outcomes[Outcome.ERRORED],
+        passed=phase.counts.executed - outcomes[Outcome.FAILED] - outcomes[Outcome.ERRORED],
         failed=outcomes[Outcome.FAILED] + others[Outcome.FAILED],
         errored=outcomes[Outcome.ERRORED] + others[Outcome.ERRORED],
-        skipped=phase.tally.skipped + others[Outcome.SKIPPED],
+        skipped=phase.counts.skipped + others[Outcome.SKIPPED],
         flaky=outcomes[Outcome.FLAKY],
         inputs=campaign.inputs[phase.number],
         repeated=_repeated(campaign, phase),
         new_defects=len(new) + campaign.unnamed_defects(phase.number),
-        regressions=sum(dossier.is_regression for dossier in new),
+        regressions=sum(record.is_regression for record in new),
         runs=tuple(map(_run_row, phase.runs)),
     )
 
@@ -50,7 +53,7 @@ def _phase(
 def _repeated(campaign: Campaign, phase: StoredPhase) -> int:
     if campaign.settings.repeats == "count":
         return 0
-    return sum(n for at, n in phase.tally.by_previous_phase.items() if at >= campaign.first)
+    return sum(n for at, n in phase.counts.by_previous_phase.items() if at >= campaign.first)
 
 
 def _run_row(run: RunHeader) -> RunRow:
@@ -61,39 +64,39 @@ def _run_row(run: RunHeader) -> RunRow:
 def list_defects(campaign: Campaign, posterior: Posterior) -> tuple[Defect, ...]:
     """Those of the included phases, and any earlier one that is still open."""
     judge = Judge(campaign.snapshot, assume_fixed=campaign.settings.assume_fixed)
-    dossiers = (finding.dossier for finding in campaign.fitted)
-    estimates = dict(zip(dossiers, posterior.found_defects(), strict=True))
+    records = (finding.record for finding in campaign.fitted)
+    estimates = dict(zip(records, posterior.found_defects(), strict=True))
     defects = (
         (d, _defect(campaign, d, judge, estimates.get(d))) for d in campaign.catalogue.defects
     )
     return tuple(
         defect
-        for dossier, defect in defects
-        if dossier.phases[-1] >= campaign.first or defect.status == "open"
+        for record, defect in defects
+        if record.phases[-1] >= campaign.first or defect.status == "open"
     )
 
 
 def _defect(
-    campaign: Campaign, dossier: Dossier, judge: Judge, estimate: FoundDefect | None
+    campaign: Campaign, record: DefectRecord, judge: Judge, estimate: FoundDefect | None
 ) -> Defect:
-    finding = campaign.findings.get(dossier)
-    inspected = sum(row.hits for _, row in dossier.table_rows)
+    finding = campaign.findings.get(record)
+    inspected = sum(row.hits for _, row in record.table_rows)
     hits, exposure = (finding.hits[-1], finding.exposures[-1]) if finding else (inspected, 0)
-    life = judge.life(dossier, inputs_per_hit=exposure / max(hits, 1))
-    label, failures = dossier.label, dossier.occurrences
+    life = judge.life(record, inputs_per_hit=exposure / max(hits, 1))
+    label, failures = record.label, record.occurrences
     return Defect(
         id=label.id,
         title=label.title or (failures[0].stored.signature.title if failures else ""),
         source=label.source,
         status=life.status,
-        regression=dossier.is_regression,
-        reopened=was_reopened(dossier),
+        regression=record.is_regression,
+        reopened=was_reopened(record),
         hits=hits,
         exposure=exposure,
-        first_phase=campaign.name(dossier.phases[0]),
-        last_phase=campaign.name(dossier.phases[-1]),
+        first_phase=campaign.name(record.phases[0]),
+        last_phase=campaign.name(record.phases[-1]),
         tests=_tests(failures),
-        url=_url(campaign.settings.issue_url, dossier),
+        url=_url(campaign.settings.issue_url, record),
         size=estimate.size if estimate else None,
         detection=estimate.detection if estimate else None,
         status_reason=life.reason,
@@ -106,10 +109,10 @@ def _tests(failures: Iterable[Occurrence]) -> tuple[str, ...]:
     return tuple(sorted({each.stored.result.test for each in failures}))
 
 
-def _url(template: str, dossier: Dossier) -> str | None:
-    if not template or dossier.label.source == "automatic":
+def _url(template: str, record: DefectRecord) -> str | None:
+    if not template or record.label.source == "automatic":
         return None
-    return template.replace("{id}", quote(dossier.label.id.removeprefix("#"), safe=""))
+    return template.replace("{id}", quote(record.label.id.removeprefix("#"), safe=""))
 
 
 def _example(occurrence: Occurrence) -> FailureExample:
@@ -133,7 +136,7 @@ def list_flaky(campaign: Campaign) -> tuple[FlakyTest, ...]:
 
 def list_ignored(campaign: Campaign) -> tuple[Ignored, ...]:
     return tuple(
-        Ignored(dossier.label.id, dossier.rule.ignore, _tests(dossier.occurrences))
-        for dossier in campaign.catalogue.ignored
-        if dossier.phases[-1] >= campaign.first
+        Ignored(record.label.id, record.rule.ignore, _tests(record.occurrences))
+        for record in campaign.catalogue.ignored
+        if record.phases[-1] >= campaign.first
     )

@@ -12,8 +12,8 @@ from ..model.evidence import FEW_DEFECTS
 from ..text.wording import amount, counted, listed, percent
 from .campaign import Campaign
 from .completeness import missing_shards
-from .gate import Case
-from .hotspots import inputs_by_origin
+from .gate import Facts
+from .hotspots import inputs_by_parent
 from .stopping import ROUGH_BEYOND
 from .types import Backtest, Variant
 
@@ -21,11 +21,13 @@ _MANY_TESTS, _MANY_SHARE = 5, 0.1
 _MOST_READER_NOTICES = 10
 
 
-def notices(case: Case, backtest: Sequence[Backtest], variants: Sequence[Variant]) -> list[Notice]:
+def notices(
+    facts: Facts, backtest: Sequence[Backtest], variants: Sequence[Variant]
+) -> list[Notice]:
     """The gravest first, since a terminal shows only the first few."""
-    campaign = case.campaign
+    campaign = facts.campaign
     return [
-        *_optimistic_paper(case, variants),
+        *_optimistic_paper(facts, variants),
         *_missing_jobs(campaign),
         *_missed_forecasts(backtest),
         *_old_tests(campaign),
@@ -33,14 +35,14 @@ def notices(case: Case, backtest: Sequence[Backtest], variants: Sequence[Variant
         *_moved_tests(campaign),
         *_one_function(campaign),
         *_from_readers(campaign),
-        *_tables(case),
-        *_reach(case),
+        *_tables(facts),
+        *_reach(facts),
     ]
 
 
-def _optimistic_paper(case: Case, variants: Sequence[Variant]) -> Iterator[Notice]:
-    settings = case.campaign.settings
-    if settings.model != "paper" or case.reliability < settings.confidence:
+def _optimistic_paper(facts: Facts, variants: Sequence[Variant]) -> Iterator[Notice]:
+    settings = facts.campaign.settings
+    if settings.model != "paper" or facts.reliability < settings.confidence:
         return
     for variant in variants:
         is_safer = variant.model == "robust" or variant.name == "Each test counted once"
@@ -100,10 +102,10 @@ def _churn(campaign: Campaign) -> Iterator[Notice]:
     pairs = list(pairwise(campaign.phases))
 
     def gone(phase: StoredPhase) -> int:
-        return max(0, phase.tally.vanished - phase.tally.moved)
+        return max(0, phase.counts.vanished - phase.counts.moved)
 
     def swapped(phase: StoredPhase) -> int:
-        return min(gone(phase), phase.tally.new_tests)
+        return min(gone(phase), phase.counts.new_tests)
 
     renamed = [phase for before, phase in pairs if _is_many(swapped(phase), before)]
     if renamed and campaign.settings.repeats == "once":
@@ -115,36 +117,36 @@ def _churn(campaign: Campaign) -> Iterator[Notice]:
         )
     for before, last in pairs[-1:]:
         if _is_many(gone(last) - swapped(last), before):
-            where = f", most from {last.tally.vanished_from}" if last.tally.vanished_from else ""
+            where = f", most from {last.counts.vanished_from}" if last.counts.vanished_from else ""
             yield Notice(
                 "tests-vanished",
-                f"{gone(last):,} of the {before.tally.executed:,} tests of {before.name} "
+                f"{gone(last):,} of the {before.counts.executed:,} tests of {before.name} "
                 f"did not run in {last.name}{where}. Is a shard or a file missing?",
             )
 
 
 def _moved_tests(campaign: Campaign) -> Iterator[Notice]:
     phase = campaign.snapshot.latest_phase
-    if phase and phase.tally.moved and campaign.settings.repeats == "once":
+    if phase and phase.counts.moved and campaign.settings.repeats == "once":
         yield Notice(
             "tests-moved",
-            f"{counted(phase.tally.moved, 'test')} of {phase.name} ran before in another folder or "
-            "package. Moved or renamed in that way, a test is no fresh input.",
+            f"{counted(phase.counts.moved, 'test')} of {phase.name} ran before in another folder "
+            "or package. Moved or renamed in that way, a test is no fresh input.",
         )
 
 
 def _is_many(tests: int, before: StoredPhase) -> bool:
-    return tests >= max(_MANY_TESTS, _MANY_SHARE * before.tally.executed)
+    return tests >= max(_MANY_TESTS, _MANY_SHARE * before.counts.executed)
 
 
 def _one_function(campaign: Campaign) -> Iterator[Notice]:
-    inputs = inputs_by_origin(campaign, campaign.phases)
+    inputs = inputs_by_parent(campaign, campaign.phases)
     total = sum(inputs.values())
-    for origin, count in inputs.items():
-        if "::" in origin and 2 * count > total >= 20:
+    for parent, count in inputs.items():
+        if "::" in parent and 2 * count > total >= 20:
             yield Notice(
                 "one-function",
-                f"{origin} supplies {count:,} of the {total:,} inputs, so the risk shown is mostly "
+                f"{parent} supplies {count:,} of the {total:,} inputs, so the risk shown is mostly "
                 "that of inputs like its own.",
             )
 
@@ -154,12 +156,12 @@ def _from_readers(campaign: Campaign) -> list[Notice]:
     return list(dict.fromkeys(stored))[:_MOST_READER_NOTICES]
 
 
-def _tables(case: Case) -> Iterator[Notice]:
-    phases = case.campaign.phases
+def _tables(facts: Facts) -> Iterator[Notice]:
+    phases = facts.campaign.phases
     if any(totals_of(phase) for phase in phases):
         message = "A table without tests cannot show a fix, so its defects are assumed fixed."
         yield Notice("assumed-fixed", message)
-    if case.evidence.counts:
+    if facts.evidence.counts:
         message = "Hits are unknown, so risk is a rate for each unit of the table's inputs."
         yield Notice("counts-only", message)
     if replaced := [p.name for p in phases if sum(bool(run.totals) for run in p.runs) > 1]:
@@ -167,9 +169,9 @@ def _tables(case: Case) -> Iterator[Notice]:
         yield Notice("totals-replaced", message)
 
 
-def _reach(case: Case) -> Iterator[Notice]:
-    stopping = case.stopping
-    if stopping.inputs != 0 and not stopping.phase_inputs and case.campaign.phases:
+def _reach(facts: Facts) -> Iterator[Notice]:
+    stopping = facts.stopping
+    if stopping.inputs != 0 and not stopping.phase_inputs and facts.campaign.phases:
         message = "Recent phases added no fresh inputs, so more like them will never get there."
         yield Notice("no-fresh-inputs", message)
     if stopping.best_case_leads:

@@ -79,7 +79,7 @@ def _other_evidence(campaign: Campaign, reported: Evidence) -> Iterator[tuple[st
 
 def _other_campaigns(campaign: Campaign) -> Iterator[tuple[str, Campaign]]:
     snapshot, settings, known = campaign.snapshot, campaign.settings, campaign.catalogue
-    if any(finding.dossier.label.source == "automatic" for finding in campaign.fitted):
+    if any(finding.record.label.source == "automatic" for finding in campaign.fitted):
         finer = catalogue(snapshot, settings, fine=True)
         yield "Failures grouped more finely", Campaign(snapshot, settings, finer)
     if len(campaign.fitted) < len(campaign.findings):

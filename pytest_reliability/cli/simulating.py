@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import UsageError
-from ..model.simulate import Campaign, Phase
+from ..model.simulate import SimulatedPhase, Simulation
 from ..model.simulate import simulate as draw_campaign
 from ..output.write import STANDARD_OUTPUT, write_file
 from ..text.terminal import show
@@ -41,14 +41,14 @@ def simulate(arguments: Namespace) -> int:
     return 0
 
 
-def _named_phases(campaign: Campaign) -> Iterator[tuple[str, Phase]]:
+def _named_phases(campaign: Simulation) -> Iterator[tuple[str, SimulatedPhase]]:
     """Padded, so that a shell's `*` lists them in order."""
     width = len(str(len(campaign.phases)))
     for number, phase in enumerate(campaign.phases, 1):
         yield f"phase-{number:0{width}}", phase
 
 
-def _defects_by_input(phase: Phase) -> list[list[str]]:
+def _defects_by_input(phase: SimulatedPhase) -> list[list[str]]:
     defects: list[list[str]] = [[] for _ in range(phase.inputs)]
     for defect, inputs in phase.hits.items():
         for each in inputs:
@@ -56,7 +56,7 @@ def _defects_by_input(phase: Phase) -> list[list[str]]:
     return defects
 
 
-def _table(campaign: Campaign, separator: str) -> Iterator[str]:
+def _table(campaign: Simulation, separator: str) -> Iterator[str]:
     yield separator.join(["phase", "test", "outcome", "defects"]) + "\n"
     for name, phase in _named_phases(campaign):
         for number, defects in enumerate(_defects_by_input(phase), 1):
@@ -66,7 +66,7 @@ def _table(campaign: Campaign, separator: str) -> Iterator[str]:
             )
 
 
-def _junit(name: str, phase: Phase) -> Iterator[str]:
+def _junit(name: str, phase: SimulatedPhase) -> Iterator[str]:
     yield f'<?xml version="1.0" encoding="utf-8"?>\n<testsuite name="{name}">\n'
     for number, defects in enumerate(_defects_by_input(phase), 1):
         yield f'  <testcase classname="simulated" name="{name}-input-{number}"'
@@ -78,7 +78,7 @@ def _junit(name: str, phase: Phase) -> Iterator[str]:
     yield "</testsuite>\n"
 
 
-def _truth(campaign: Campaign) -> dict[str, object]:
+def _truth(campaign: Simulation) -> dict[str, object]:
     last = campaign.phases[-1]
     return {
         "total_defects": len(campaign.sizes),

@@ -37,8 +37,8 @@ def _describe(run: Run, added: Added) -> str:
         return f"Nothing changed: these results are already stored, as {where}. {_IF_NEW}"
     if run.totals:
         return f"Added {where}: totals from a table."
-    failed = int((run.roster.outcomes >= Outcome.ERRORED).sum())
-    return f"Added {where}: {counted(len(run.roster), 'test')}, {failed:,} failed."
+    failed = int((run.results.outcomes >= Outcome.ERRORED).sum())
+    return f"Added {where}: {counted(len(run.results), 'test')}, {failed:,} failed."
 
 
 def merge(arguments: Namespace) -> int:

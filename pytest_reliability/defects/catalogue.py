@@ -6,20 +6,20 @@ from functools import cached_property
 
 from ..history.snapshot import Occurrence, Snapshot, StoredPhase
 from ..runs.result import Outcome
-from ..runs.run import Hits, Totals
+from ..runs.run import HitsRow, Totals
 from ..settings.defect_rules import Rule
 from ..settings.values import Settings
 from .mapping import Label, Mapper
 
 
 @dataclass(eq=False)
-class Dossier:
+class DefectRecord:
     """All that is known of one defect. Occurrences are in the order of their runs."""
 
     label: Label
     rule: Rule
     occurrences: list[Occurrence] = field(default_factory=list)
-    table_rows: list[tuple[int, Hits]] = field(default_factory=list)
+    table_rows: list[tuple[int, HitsRow]] = field(default_factory=list)
     """With the number of each row's phase."""
 
     @cached_property
@@ -36,8 +36,8 @@ class Dossier:
 
 @dataclass(frozen=True)
 class Catalogue:
-    defects: Sequence[Dossier]
-    ignored: Sequence[Dossier]
+    defects: Sequence[DefectRecord]
+    ignored: Sequence[DefectRecord]
     flaky: Sequence[Occurrence]
 
 
@@ -53,21 +53,21 @@ def totals_of(phase: StoredPhase) -> Totals | None:
 def catalogue(snapshot: Snapshot, settings: Settings, *, fine: bool = False) -> Catalogue:
     mapper = Mapper(settings.rules)
     verdicts = {r.id: r for r in reversed(settings.rules) if r.fixed or r.accepted or r.ignore}
-    dossiers: dict[str, Dossier] = {}
+    records: dict[str, DefectRecord] = {}
 
-    def dossier(label: Label) -> Dossier:
-        if label.id not in dossiers:
-            dossiers[label.id] = Dossier(label, verdicts.get(label.id) or Rule(label.id))
-        return dossiers[label.id]
+    def record(label: Label) -> DefectRecord:
+        if label.id not in records:
+            records[label.id] = DefectRecord(label, verdicts.get(label.id) or Rule(label.id))
+        return records[label.id]
 
     excused = {rule.id for rule in verdicts.values() if rule.accepted or rule.ignore}
     for occurrence, its_labels in _labelled(snapshot, mapper, excused, fine=fine):
         if settings.flaky == "defect" or not is_flaky(occurrence):
             for label in its_labels:
-                dossier(label).occurrences.append(occurrence)
+                record(label).occurrences.append(occurrence)
     for phase, row in _table_rows(snapshot):
-        dossier(mapper.of_table_row(row.defect)).table_rows.append((phase, row))
-    ordered = sorted(dossiers.values(), key=lambda each: (each.phases[0], each.label.id))
+        record(mapper.of_table_row(row.defect)).table_rows.append((phase, row))
+    ordered = sorted(records.values(), key=lambda each: (each.phases[0], each.label.id))
     return Catalogue(
         defects=[each for each in ordered if not each.rule.ignore],
         ignored=[each for each in ordered if each.rule.ignore],
@@ -92,7 +92,7 @@ def _labelled(
     return sorted(labelled, key=lambda pair: pair[0].run.position)
 
 
-def _table_rows(snapshot: Snapshot) -> Iterator[tuple[int, Hits]]:
+def _table_rows(snapshot: Snapshot) -> Iterator[tuple[int, HitsRow]]:
     for phase in snapshot.phases:
         if totals := totals_of(phase):
             yield from ((phase.number, row) for row in totals.hits)

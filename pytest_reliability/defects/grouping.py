@@ -55,8 +55,8 @@ def _key(sighting: Sighting, fine: bool) -> _Key:
     if signature.site:
         return "", signature.route if fine else signature.site
     if sighting.fresh_input:
-        return without_parameters(sighting.test), signature.rough_way
-    return sighting.test, signature.way
+        return without_parameters(sighting.test), signature.rough_fingerprint
+    return sighting.test, signature.fingerprint
 
 
 def _first_phases(keys: list[_Key], sightings: Sequence[Sighting]) -> dict[_Key, int]:
@@ -111,7 +111,7 @@ def _title(failures: list[Failed]) -> str:
 
 
 def _site_reason(signature: Signature) -> str:
-    if signature.outage:
+    if signature.is_unreachable:
         return (
             "Each failure is a connection that could not be made, with the same service or error."
         )

@@ -23,7 +23,7 @@ class Link(StrEnum):
 
     FIXTURE = "a fixture that fails in the same way"
     FUNCTION = "a test function that fails in the same way"
-    TELLING_MESSAGE = "a distinctive message"
+    DISTINCTIVE_MESSAGE = "a distinctive message"
     NAME = "a test name and a message"
     SUBJECT = "the function whose result is wrong"
     MESSAGE = "a test file and a message"
@@ -63,13 +63,13 @@ def _clues(test: str, signature: Signature) -> Iterator[_Clue]:
     function = without_parameters(test)
     name = function.partition("::")[2] or function
     phrases = _phrases(name)
-    yield Link.FUNCTION, (signature.area or function, name, signature.rough_way)
+    yield Link.FUNCTION, (signature.area or function, name, signature.rough_fingerprint)
     if phrases:  # A name like test_create recurs in unrelated files.
         yield Link.NAME, (name, signature.message)
     if signature.fixture:
         yield Link.FIXTURE, signature.fixture
-    if signature.telling:
-        yield Link.TELLING_MESSAGE, signature.message
+    if signature.is_distinctive:
+        yield Link.DISTINCTIVE_MESSAGE, signature.message
     if signature.subject:
         yield Link.SUBJECT, (signature.subject, signature.message)
     if signature.area:

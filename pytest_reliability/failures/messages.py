@@ -33,7 +33,7 @@ _STOCK_WORDS = frozenset(
     undefined value values waiting was were with
     """.split()  # noqa: SIM905
 )
-_TELLING_WORDS = 3
+_DISTINCTIVE_WORDS = 3
 
 
 def headline(message: str) -> str:
@@ -51,10 +51,10 @@ def wording(steady_message: str) -> list[str]:
     return _WORD.findall(_VALUE.sub(" ", steady_message))
 
 
-def is_telling(words: list[str]) -> bool:
+def is_distinctive(words: list[str]) -> bool:
     """Whether the words say more than any assertion or timeout would."""
     own = {word for word in words if word.islower()} - _STOCK_WORDS
-    return len(own) >= _TELLING_WORDS
+    return len(own) >= _DISTINCTIVE_WORDS
 
 
 def expected_value(steady_message: str) -> str:

@@ -25,11 +25,12 @@ class Signature:
     """The crash site, or the service that gave no answer."""
     route: str = ""
     """The site, with the product's calls that led there."""
-    outage: bool = False
-    way: str = ""
+    is_unreachable: bool = False
+    """Whether the site is a service that gave no answer."""
+    fingerprint: str = ""
     """How a failure without a site came about: the error, the check, the message's words."""
-    rough_way: str = ""
-    """The part of `way` that no random input changes."""
+    rough_fingerprint: str = ""
+    """The part of `fingerprint` that no random input changes."""
     area: str = ""
     """The test's file or class."""
     fixture: str = ""
@@ -37,18 +38,20 @@ class Signature:
     """The function whose result was rejected, by name."""
     message: str = ""
     wording: str = ""
-    telling: bool = False
+    is_distinctive: bool = False
     """Whether the message is particular enough to link failures across files."""
 
 
 def signature_of(result: Result) -> Signature:
     failure = result.failure or Failure()
     if not failure.text.strip() and " " not in failure.message.strip():
-        way = digest(failure.type, *messages.wording(messages.steady(failure.message)))
-        return Signature(_title("Failure", result.name), way=way, rough_way=way)
+        fingerprint = digest(failure.type, *messages.wording(messages.steady(failure.message)))
+        return Signature(
+            _title("Failure", result.name), fingerprint=fingerprint, rough_fingerprint=fingerprint
+        )
     chain = read(failure, result.suite)
     fixture_failed = in_fixture(failure, result.outcome)
-    signature = _outage(chain[0]) or _crash(chain) or _symptom(chain, result, fixture_failed)
+    signature = _unreachable(chain[0]) or _crash(chain) or _symptom(chain, result, fixture_failed)
     frame = _annotated_frame(chain[0])
     if len(frame.path) > _PATH_LENGTH:
         return signature
@@ -64,13 +67,13 @@ def without_parameters(test: str) -> str:
     return test[:start] if start > 0 and test.endswith("]") else test
 
 
-def _outage(raised: Raised) -> Signature | None:
+def _unreachable(raised: Raised) -> Signature | None:
     service = crash_site.unreachable_service(raised)
     if service is None:
         return None
     site = digest(service) if service else digest(raised.name, *_words(raised))
     title = f"Cannot reach {service}"[:_TITLE_LENGTH] if service else _quoting(raised)
-    return Signature(title, site=site, route=digest(site, raised.name), outage=True)
+    return Signature(title, site=site, route=digest(site, raised.name), is_unreachable=True)
 
 
 def _crash(chain: list[Raised]) -> Signature | None:
@@ -89,27 +92,27 @@ def _symptom(chain: list[Raised], result: Result, fixture_failed: bool) -> Signa
     message = messages.steady(raised.message)
     words = messages.wording(message)
     checks = raised.owned_by(Owner.TESTS)
-    rough_way, way = _ways(chain, checks, message, words)
+    rough_fingerprint, fingerprint = _fingerprints(chain, checks, message, words)
     fixture = (checks or [_NOWHERE])[-1] if fixture_failed else _NOWHERE
-    fixture_failure = digest(module_of(fixture.path), way if checks else message)
+    fixture_failure = digest(module_of(fixture.path), fingerprint if checks else message)
     place = f"fixture {fixture.function}" if fixture.function else without_parameters(result.name)
     return Signature(
         _title(_error_in_title(raised), place),
-        way=way,
-        rough_way=rough_way,
+        fingerprint=fingerprint,
+        rough_fingerprint=rough_fingerprint,
         area=_area(result.suite, checks),
         fixture=fixture_failure if fixture_failed else "",
         subject=messages.checked_function(raised.message)[:_TITLE_LENGTH],
         message=digest(raised.name, message),
         wording=digest(raised.name, *words),
-        telling=bool(raised.frames) and messages.is_telling(words),
+        is_distinctive=bool(raised.frames) and messages.is_distinctive(words),
     )
 
 
-def _ways(
+def _fingerprints(
     chain: list[Raised], checks: list[Frame], message: str, words: list[str]
 ) -> tuple[str, str]:
-    """The rough way and the way. Where the trace shows no source, the message has to stand in."""
+    """The rough one and the full one. Where the trace shows no source, the message stands in."""
     ends = checks[:1] + checks[-1:]
     steps = [part for frame in ends for part in (frame.function, frame.statement)]
     check = digest(chain[0].name, *steps, *_companions(chain))

@@ -15,7 +15,7 @@ _PYTEST_STAGE = re.compile(r'failed on (?:setup|teardown) with "(.*?)"?', re.DOT
 _PYTEST_CUT_NOTE = re.compile(r"\n\[[^\n\[]*; full report in element text\]$")
 _PYTEST_ERROR_LINES = re.compile(r"^E {3,}(\S.*)(?:\nE\b.*)*", re.MULTILINE)
 _PYTHON_ERROR_LINE = re.compile(r"^ +File \".*\n(?: .*\n)*+(\S.*)", re.MULTILINE)
-_TELLING_LINE = re.compile(
+_FIRST_REAL_LINE = re.compile(
     r"^[ \t]*+(?!=== [A-Z]+ |--- FAIL: |. Test suite failed to run)(\S.*)", re.MULTILINE
 )
 _LEADING_NAME = re.compile(r"([A-Za-z_][\w.$<>]*)(?: \[\w+\])?(?::\s|:?$)", re.MULTILINE)
@@ -42,7 +42,7 @@ def _own_words(message: str) -> str:
 def _message_in(text: str) -> str:
     if lines := _PYTEST_ERROR_LINES.findall(text) or _PYTHON_ERROR_LINE.findall(text):
         return str(lines[-1]).strip()
-    first = _TELLING_LINE.search(text)
+    first = _FIRST_REAL_LINE.search(text)
     return (first[1] if first else text).strip()
 
 

@@ -82,5 +82,5 @@ class Git:
 
 def _one_line(complaint: str) -> str:
     lines = (line.strip() for line in complaint.splitlines())
-    telling = [line for line in lines if line and not line.startswith("hint:")]
-    return " ".join(telling[:_MOST_ERROR_LINES]).rstrip(".")
+    kept = [line for line in lines if line and not line.startswith("hint:")]
+    return " ".join(kept[:_MOST_ERROR_LINES]).rstrip(".")

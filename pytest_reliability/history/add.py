@@ -8,7 +8,7 @@ from uuid import uuid4
 
 import numpy as np
 
-from ..runs.columns import Roster
+from ..runs.columns import ResultColumns
 from ..runs.run import Run
 from .header import RunHeader
 from .storage.failures import STORED_MESSAGE_LENGTH, StoredFailure
@@ -68,16 +68,16 @@ def admitted(run: Run, runs: RunTable, mask: Callable[[str], str]) -> StoredRun:
         totals=run.totals,
         notices=run.notices,
         narrowed=run.narrowed,
-        executed=int(np.count_nonzero(run.roster.outcomes)),
+        executed=int(np.count_nonzero(run.results.outcomes)),
     )
-    roster = replace(run.roster, origin_names=tuple(map(mask, run.roster.origin_names)))
+    results = replace(run.results, parent_names=tuple(map(mask, run.results.parent_names)))
     if any(runs.holding(token) for token in run.random_sources):
-        roster = _without_draws(roster)
+        results = _without_draws(results)
     failures = tuple(StoredFailure.of(result, mask) for result in run.failures)
     failures += tuple(
         StoredFailure.of(each, mask, is_further=True) for each in run.further_failures
     )
-    return StoredRun(header, roster, failures, run.sources)
+    return StoredRun(header, results, failures, run.sources)
 
 
 def _identity(run: Run, taken: set[str]) -> str:
@@ -89,6 +89,6 @@ def _identity(run: Run, taken: set[str]) -> str:
     return identity
 
 
-def _without_draws(roster: Roster) -> Roster:
+def _without_draws(results: ResultColumns) -> ResultColumns:
     """Random inputs that were counted when their file was first added."""
-    return replace(roster, examples=np.where(roster.fresh, np.uint32(0), roster.examples))
+    return replace(results, examples=np.where(results.fresh, np.uint32(0), results.examples))

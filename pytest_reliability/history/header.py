@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import Notice
 from ..runs.result import Outcome
-from ..runs.run import Hits, Problem, Totals
+from ..runs.run import HitsRow, Problem, Totals
 
 _DETAILS = ("problems", "totals", "notices", "narrowed", "executed")
 
@@ -80,4 +80,4 @@ def _problem(name: str, message: str, counted_as: int | None) -> Problem:
 
 
 def _totals(inputs: float | None, hits: list[dict[str, Any]], new_defects: int | None) -> Totals:
-    return Totals(inputs, tuple(Hits(**each) for each in hits), new_defects)
+    return Totals(inputs, tuple(HitsRow(**each) for each in hits), new_defects)

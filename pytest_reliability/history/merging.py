@@ -24,7 +24,7 @@ def merge_into(db: sqlite3.Connection, paths: Sequence[Path]) -> int:
     elif newcomers := order[len(before) :]:
         ledger = Ledger(db, runs)
         for number in newcomers:
-            ledger.enter(number, runs.roster(number))
+            ledger.enter(number, runs.results(number))
         ledger.save()
     return len(set(before) ^ set(after))
 

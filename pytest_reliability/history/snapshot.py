@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..runs.revisions import short_revision
-from .counting.known_tests import Memory
+from .counting.known_tests import KnownTests
 from .counting.moves import Moves
-from .counting.phase_counts import Tally
+from .counting.phase_counts import PhaseCounts
 from .header import RunHeader
 from .storage.failures import StoredFailure
-from .storage.numbering import origin_names
+from .storage.numbering import parent_names
 from .storage.packing import Column, unpack
 from .storage.runs import RunTable
 
@@ -21,12 +21,12 @@ class StoredPhase:
     number: int
     name: str
     runs: tuple[RunHeader, ...]
-    tally: Tally
-    packed_origins: bytes
+    counts: PhaseCounts
+    packed_parents: bytes
 
-    def inputs_by_origin(self, *, fresh_only: bool) -> tuple[Column, Column]:
-        origins, fresh_inputs, all_inputs = unpack(self.packed_origins)
-        return origins, fresh_inputs if fresh_only else all_inputs
+    def inputs_by_parent(self, *, fresh_only: bool) -> tuple[Column, Column]:
+        parents, fresh_inputs, all_inputs = unpack(self.packed_parents)
+        return parents, fresh_inputs if fresh_only else all_inputs
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,10 +49,10 @@ class Occurrence:
     stored: StoredFailure
     test: int
     """The same number wherever the test has moved."""
-    origin: int
+    parent: int
     draw: int
     """Which input of a random-input test this was."""
-    origin_draws: int
+    parent_draws: int
     is_old_test: bool
     passed_before: bool
     """On a different, known revision."""
@@ -70,7 +70,7 @@ class Snapshot:
     """In the order of their runs."""
     further_occurrences: Sequence[Occurrence]
     """A test's failures after its first in a run."""
-    origin_names: Sequence[str]
+    parent_names: Sequence[str]
 
     @property
     def latest_phase(self) -> StoredPhase | None:
@@ -105,7 +105,7 @@ def read_snapshot(db: sqlite3.Connection) -> Snapshot:
     occurrences = sorted(_occurrences(db, headers, phase_of), key=lambda each: each.run.position)
     first = [each for each in occurrences if not each.stored.is_further]
     further = [each for each in occurrences if each.stored.is_further]
-    return Snapshot(phases, list(headers.values()), first, further, origin_names(db))
+    return Snapshot(phases, list(headers.values()), first, further, parent_names(db))
 
 
 def read_phases(db: sqlite3.Connection, headers: Mapping[int, RunHeader]) -> list[StoredPhase]:
@@ -119,9 +119,9 @@ def read_phases(db: sqlite3.Connection, headers: Mapping[int, RunHeader]) -> lis
             number,
             names.of(runs[key][0], number),
             tuple(runs[key]),
-            *moves.applied(number, Tally.from_json(tally), origins),
+            *moves.applied(number, PhaseCounts.from_json(counts), parents),
         )
-        for number, key, tally, origins in rows
+        for number, key, counts, parents in rows
     ]
 
 
@@ -150,28 +150,28 @@ def _occurrences(
     failures = {number: StoredFailure.from_row(*row) for number, *row in stored}
     if not failures:
         return
-    memory, moves = Memory(db), Moves(db)
+    known, moves = KnownTests(db), Moves(db)
     rows = db.execute(
         "SELECT run, failure, test, cleared_by, clean_inputs_before, clean_draws_before, origin,"
         " draw, origin_draws, is_old_test, passed_before, passed_on_retry"
         " FROM ledger_failures JOIN failures ON number = failure ORDER BY key, digest"
     )
-    for number, failure, test, cleared_by, inputs_before, draws_before, origin, *facts in rows:
+    for number, failure, test, cleared_by, inputs_before, draws_before, parent, *facts in rows:
         clearance = None
         if cleared_by is not None:
             clearance = Clearance(
                 phase_of[headers[cleared_by].id],
                 headers[cleared_by].recorded,
-                memory.clean_inputs - inputs_before,
-                int(memory.origin_clean_draws[origin]) - draws_before,
+                known.clean_inputs - inputs_before,
+                int(known.parent_clean_draws[parent]) - draws_before,
             )
-        run, ever_passed = headers[number], bool(memory.passes[test])
+        run, ever_passed = headers[number], bool(known.passes[test])
         yield Occurrence(  # type: ignore[misc]
             run,
             phase_of[run.id],
             failures[failure],
             moves.original(test),
-            origin,
+            parent,
             *facts,
             ever_passed=ever_passed,
             clearance=clearance,

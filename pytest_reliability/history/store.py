@@ -69,8 +69,8 @@ class History:
             ledger, headers = Ledger(db, runs), []
             for run, twin in zip(new_runs, twins, strict=True):
                 if twin is None:
-                    number, roster = runs.insert(admitted(run, runs, mask))
-                    ledger.enter(number, roster)
+                    number, results = runs.insert(admitted(run, runs, mask))
+                    ledger.enter(number, results)
                 headers.append(twin or runs.headers[number])
             if None in twins:
                 ledger.save()

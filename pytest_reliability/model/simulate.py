@@ -12,7 +12,7 @@ from .paper.prior import Prior
 
 
 @dataclass(frozen=True)
-class Phase:
+class SimulatedPhase:
     """What one phase found, and the truth once those defects are fixed."""
 
     inputs: int
@@ -24,13 +24,13 @@ class Phase:
 
 
 @dataclass(frozen=True)
-class Campaign:
+class Simulation:
     r: float
     sizes: tuple[int, ...]
     """A defect of size 0 counts among the defects, but no input can hit it."""
     rates: tuple[float, ...]
     """For each defect, the chance that one input hits it."""
-    phases: tuple[Phase, ...]
+    phases: tuple[SimulatedPhase, ...]
 
     def evidence(self) -> Evidence:
         return Evidence.from_phases(
@@ -48,7 +48,7 @@ def simulate(
     seed: int,
     size_shape: float = Prior.size_shape,
     size_rate: float = Prior.size_rate,
-) -> Campaign:
+) -> Simulation:
     """Run `phases` of `inputs` each, fixing every defect after the phase that finds it."""
     for name, value, least in (
         ("defects", defects, 0),
@@ -69,8 +69,8 @@ def simulate(
         unfixed[list(hits)] = False
         size = int(sizes[unfixed].sum())
         risk = -math.expm1(size * math.log1p(-r))
-        history.append(Phase(int(inputs), hits, int(unfixed.sum()), size, risk))
-    return Campaign(r, tuple(sizes.tolist()), tuple(rates.tolist()), tuple(history))
+        history.append(SimulatedPhase(int(inputs), hits, int(unfixed.sum()), size, risk))
+    return Simulation(r, tuple(sizes.tolist()), tuple(rates.tolist()), tuple(history))
 
 
 def _run_phase(

@@ -11,7 +11,7 @@ from .hypothesis_examples import repeats_its_examples
 
 Property = tuple[str, object]
 
-_TELLING_MARKS = {"defect", "fresh_input", "allure_link", "issue", "jira", "xray"}
+_USED_MARKS = {"defect", "fresh_input", "allure_link", "issue", "jira", "xray"}
 _ID_IN_QUERY = re.compile(r"(?:^|&)(?:id|bug_?id|issue_?id|selectedIssue)=([^&]+)", re.IGNORECASE)
 _ADDED = pytest.StashKey[list[Property]]()
 
@@ -33,7 +33,7 @@ class Annotator:
 
 
 def _annotate(item: pytest.Item) -> None:
-    marks = [mark for mark in item.iter_markers() if mark.name in _TELLING_MARKS]
+    marks = [mark for mark in item.iter_markers() if mark.name in _USED_MARKS]
     if not marks and not _is_repeated_copy(item):
         return
     found = [*_defect_properties(marks), *_input_properties(item, marks)]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pytest
 
 from ..failures.text import capped_failure
-from ..readers.properties import describe, telling_reason
+from ..readers.properties import describe, reason_naming_defect
 from ..runs.pytest_names import is_unexpected_pass, junit_identity
 from ..runs.result import Failure, Outcome, Result
 from .faults import Faults
@@ -130,7 +130,7 @@ class Recorder:
                 continue
             result = Result(*junit_identity(node_id), outcome, notes.failure or notes.retried)
             named = [(str(name), str(value)) for name, value in notes.properties]
-            result = describe(result, named, telling_reason(notes.xfail_reasons))
+            result = describe(result, named, reason_naming_defect(notes.xfail_reasons))
             builder.add(result)
             builder.add_further(result, notes.failures)
 

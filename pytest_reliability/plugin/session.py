@@ -90,7 +90,7 @@ class Session:
             Problem(full_name(*junit_identity(node)), f"not collected: {why}", Outcome.ERRORED)
             for node, why in self._recorder.collection_errors.items()
         ]
-        if not (missing or problems or request.shard or run.roster.outcomes.any()):
+        if not (missing or problems or request.shard or run.results.outcomes.any()):
             missing = ["no test was executed"]
         return replace(
             run.with_source(self._token),

@@ -42,7 +42,7 @@ def ids_in_reason(reason: str) -> tuple[str, ...]:
     return _distinct([*keys, *(f"#{number}" for number in _ISSUE_URL.findall(reason))])
 
 
-def telling_reason(reasons: Sequence[str]) -> str | None:
+def reason_naming_defect(reasons: Sequence[str]) -> str | None:
     """Of the xfail reasons of a test's subtests, the first that names a defect, if any does."""
     return max(reasons, key=lambda reason: bool(ids_in_reason(reason)), default=None)
 

@@ -17,72 +17,72 @@ Numbers = NDArray[np.integer[Any]]
 
 
 @dataclass(frozen=True, eq=False)
-class Roster:
+class ResultColumns:
     """One row per distinct test, sorted by key."""
 
     keys: NDArray[np.int64]
     outcomes: NDArray[np.uint8]
     fresh: NDArray[np.bool_]
     examples: NDArray[np.uint32]
-    origins: NDArray[np.uint32]
+    parents: NDArray[np.uint32]
     """Indexes into `origin_names`."""
-    origin_names: tuple[str, ...]
+    parent_names: tuple[str, ...]
     """`suite::function` for parametrised and random-input tests, and `suite` for the others."""
 
     def __len__(self) -> int:
         return len(self.keys)
 
     @classmethod
-    def union(cls, rosters: Sequence[Self]) -> "Roster":
+    def union(cls, parts: Sequence[Self]) -> "ResultColumns":
         """Every test once, with its worst outcome."""
-        offsets = np.cumsum([0, *(len(roster.origin_names) for roster in rosters)])
-        origins = [r.origins + np.uint32(at) for r, at in zip(rosters, offsets, strict=False)]
+        offsets = np.cumsum([0, *(len(results.parent_names) for results in parts)])
+        parents = [r.parents + np.uint32(at) for r, at in zip(parts, offsets, strict=False)]
         return cls(
-            np.concatenate([roster.keys for roster in rosters]),
-            np.concatenate([roster.outcomes for roster in rosters]),
-            np.concatenate([roster.fresh for roster in rosters]),
-            np.concatenate([roster.examples for roster in rosters]),
-            np.concatenate(origins),
-            tuple(name for roster in rosters for name in roster.origin_names),
+            np.concatenate([results.keys for results in parts]),
+            np.concatenate([results.outcomes for results in parts]),
+            np.concatenate([results.fresh for results in parts]),
+            np.concatenate([results.examples for results in parts]),
+            np.concatenate(parents),
+            tuple(name for results in parts for name in results.parent_names),
         ).distinct()
 
-    def distinct(self) -> "Roster":
+    def distinct(self) -> "ResultColumns":
         rows = np.argsort(self.keys)
         keys = self.keys[rows]
         is_last = np.ones(len(keys), dtype=bool)
         is_last[:-1] = keys[:-1] != keys[1:]
         if not is_last.all():  # Only then is the slower sort, by outcome too, needed.
             rows, keys = np.lexsort((self.outcomes, self.keys))[is_last], keys[is_last]
-        return Roster(
+        return ResultColumns(
             keys,
             self.outcomes[rows],
             self.fresh[rows],
             self.examples[rows],
-            self.origins[rows],
-            self.origin_names,
+            self.parents[rows],
+            self.parent_names,
         )
 
 
-class RosterBuilder:
+class ColumnsBuilder:
     def __init__(self) -> None:
         self._keys = bytearray()
         self._outcomes = bytearray()
-        self._origins = array("I")
-        self._origin_numbers: dict[str, int] = defaultdict(count().__next__)
+        self._parents = array("I")
+        self._parent_numbers: dict[str, int] = defaultdict(count().__next__)
         self._generated: list[tuple[int, bool, int]] = []
 
     def add(self, suite: str, name: str, outcome: int = Outcome.PASSED) -> None:
         self._keys += key_of(full_name(suite, name)).to_bytes(8, "little", signed=True)
         self._outcomes.append(outcome)
-        self._origins.append(self._origin_numbers[_origin(suite, name)])
+        self._parents.append(self._parent_numbers[_parent(suite, name)])
 
     def add_passes(self, suites: Sequence[str], names: Sequence[str]) -> None:
         """`add` for each pair, but quicker."""
         self._keys += keys_of(suites, names).tobytes()
         self._outcomes += bytes([Outcome.PASSED]) * len(names)
         text = " ".join(names)
-        origins = map(_origin, suites, names) if "[" in text or "::" in text else suites
-        self._origins.extend(map(self._origin_numbers.__getitem__, origins))
+        parents = map(_parent, suites, names) if "[" in text or "::" in text else suites
+        self._parents.extend(map(self._parent_numbers.__getitem__, parents))
 
     def add_generated(
         self, suite: str, name: str, outcome: int, *, fresh: bool, examples: int
@@ -91,9 +91,9 @@ class RosterBuilder:
         self._generated.append((len(self._outcomes), fresh, examples))
         self.add(suite, name, outcome)
         function = full_name(suite, name.partition("[")[0])
-        self._origins[-1] = self._origin_numbers[function]
+        self._parents[-1] = self._parent_numbers[function]
 
-    def build(self, *, separate_skips: bool = False) -> Roster:
+    def build(self, *, separate_skips: bool = False) -> ResultColumns:
         """With `separate_skips`, a skip that shares an executed test's name is a test of its own.
 
         TestNG, for one, gives every row of a data provider the same name.
@@ -107,12 +107,12 @@ class RosterBuilder:
         if separate_skips and (skips := np.flatnonzero(outcomes == Outcome.SKIPPED)).size:
             executed = np.sort(keys[outcomes != Outcome.SKIPPED])
             keys[skips[positions_in(executed, keys[skips]) >= 0]] ^= 1
-        origins = np.asarray(self._origins, dtype=np.uint32)
-        names = tuple(self._origin_numbers)
-        return Roster(keys, outcomes, fresh, examples, origins, names).distinct()
+        parents = np.asarray(self._parents, dtype=np.uint32)
+        names = tuple(self._parent_numbers)
+        return ResultColumns(keys, outcomes, fresh, examples, parents, names).distinct()
 
 
-def _origin(suite: str, name: str) -> str:
+def _parent(suite: str, name: str) -> str:
     if "[" in name:
         return full_name(suite, name.partition("[")[0])
     return suite or suite_in(name)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from ..errors import Notice, UsageError
-from .columns import Roster, RosterBuilder
+from .columns import ColumnsBuilder, ResultColumns
 from .pytest_names import is_summary_of_subtests
 from .result import Failure, Outcome, Result
 
@@ -26,7 +26,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Hits:
+class HitsRow:
     """One row of a hits table."""
 
     defect: str
@@ -40,7 +40,7 @@ class Totals:
 
     inputs: float | None
     """None for an inspection."""
-    hits: tuple[Hits, ...] = ()
+    hits: tuple[HitsRow, ...] = ()
     new_defects: int | None = None
     """Set by a counts table, where hits are unknown."""
 
@@ -49,7 +49,7 @@ class Totals:
 class Run:
     """Build one with `Run.from_results`; the fields are private."""
 
-    roster: Roster = field(default_factory=lambda: RosterBuilder().build())
+    results: ResultColumns = field(default_factory=lambda: ColumnsBuilder().build())
     failures: tuple[Result, ...] = ()
     """The failed, errored and flaky results. Of the others, the roster says enough."""
     further_failures: tuple[Result, ...] = ()
@@ -88,7 +88,7 @@ class Run:
         if len(runs) == 1:
             return runs[0]
         return cls(
-            roster=Roster.union([run.roster for run in runs]),
+            results=ResultColumns.union([run.results for run in runs]),
             failures=tuple(dict.fromkeys(each for run in runs for each in run.failures)),
             further_failures=tuple(dict.fromkeys(f for run in runs for f in run.further_failures)),
             problems=tuple(dict.fromkeys(each for run in runs for each in run.problems)),
@@ -104,7 +104,7 @@ class Run:
 
     def with_source(self, token: str) -> "Run":
         sources = frozenset([token])
-        random_sources = sources if self.roster.fresh.any() else frozenset()
+        random_sources = sources if self.results.fresh.any() else frozenset()
         return replace(self, sources=sources, random_sources=random_sources)
 
 
@@ -123,25 +123,25 @@ def _agreed(labels: Iterable[str]) -> str:
 
 class RunBuilder:
     def __init__(self) -> None:
-        self._roster = RosterBuilder()
+        self._results = ColumnsBuilder()
         self._failures: list[Result] = []
         self._further_failures: list[Result] = []
         self.problems: list[Problem] = []
 
     def add_plain(self, suite: str, name: str, outcome: Outcome) -> None:
         """A pass or a skip, without making a `Result`."""
-        self._roster.add(suite, name, outcome)
+        self._results.add(suite, name, outcome)
 
     def add_passes(self, suites: Sequence[str], names: Sequence[str]) -> None:
         """`add_plain` for many passes at once."""
-        self._roster.add_passes(suites, names)
+        self._results.add_passes(suites, names)
 
     def add(self, result: Result) -> None:
         if result.fresh_input and result.outcome is Outcome.FLAKY:
             # The retry drew another input, so its pass says nothing about the one that failed.
             result = replace(result, outcome=Outcome.FAILED)
         if result.fresh_input or result.examples != 1:
-            self._roster.add_generated(
+            self._results.add_generated(
                 result.suite,
                 result.name,
                 result.outcome,
@@ -149,7 +149,7 @@ class RunBuilder:
                 examples=result.examples,
             )
         else:
-            self._roster.add(result.suite, result.name, result.outcome)
+            self._results.add(result.suite, result.name, result.outcome)
         if result.outcome >= Outcome.FLAKY:
             self._failures.append(result)
 
@@ -163,7 +163,7 @@ class RunBuilder:
 
     def build(self, *, separate_skips: bool = False) -> Run:
         return Run(
-            roster=self._roster.build(separate_skips=separate_skips),
+            results=self._results.build(separate_skips=separate_skips),
             failures=tuple(self._failures),
             further_failures=tuple(self._further_failures),
             problems=tuple(self.problems),

@@ -13,7 +13,7 @@ from .. import answers
 from ..tables import model
 from ..tables.history import phase_numbers
 from ..tables.table import Table, estimate, row
-from .plot import Chart, Key, Plot, Scale, labelled, short, whole_ticks
+from .plot import Chart, LegendEntry, Plot, Scale, labelled, short, whole_ticks
 
 _MOST_DOTS = 16
 _MOST_LABELS = 5
@@ -31,13 +31,16 @@ def discovery_chart(assessment: Assessment) -> Chart:
     most = found + (forecast[-1][1].high if forecast else 0)
     plot = Plot.of_counts(Scale((0, end)), most, "Defects in all")
     plot.x_axis("Phase", labelled(whole_ticks(1, end, 5)))
-    legend = [Key("line", "past", "Found")]
+    legend = [LegendEntry("line", "past", "Found")]
     if forecast:
         lows = [(now + more, found + new.low) for more, new in forecast]
         highs = [(now + more, found + new.high) for more, new in forecast]
         plot.area([totals[-1], *highs, *reversed(lows)], "band")
         plot.curve([totals[-1], *((now + k, found + new.median) for k, new in forecast)], "usual")
-        legend += [Key("line", "usual", "Forecast"), Key("area", "band", "95% interval")]
+        legend += [
+            LegendEntry("line", "usual", "Forecast"),
+            LegendEntry("area", "band", "95% interval"),
+        ]
     plot.curve(totals, "past")
     for point in totals[1:] if end <= _MOST_DOTS else totals[-1:]:
         plot.dot(point, "past")
@@ -66,7 +69,10 @@ def remaining_chart(assessment: Assessment) -> Chart:
     plot = _skewed_plot(bins, summary) if is_skewed else _even_plot(bins, summary)
     rows = [row(_span(each), percent(each.probability)) for each in bins]
     caption += " The count is less certain than the risk, since the rarest defects barely show."
-    legend = [Key("area", "bar", "Within the 95% interval"), Key("area", "band", "Outside it")]
+    legend = [
+        LegendEntry("area", "bar", "Within the 95% interval"),
+        LegendEntry("area", "band", "Outside it"),
+    ]
     return Chart(Table(title, caption, ["Defects", "Probability"], rows), plot.marks, legend)
 
 
@@ -128,7 +134,11 @@ def hits_chart(assessment: Assessment) -> Chart:
         ["Hits", "Seen", "Fitted"],
         [row(hits, b.seen, f"{b.fitted:,.1f}") for hits, b in zip(labels, bins, strict=True)],
     )
-    return Chart(table, plot.marks, [Key("area", "bar", "Seen"), Key("dot", "past", "Fitted")])
+    return Chart(
+        table,
+        plot.marks,
+        [LegendEntry("area", "bar", "Seen"), LegendEntry("dot", "past", "Fitted")],
+    )
 
 
 def _hits(each: HitsBin) -> str:
@@ -154,7 +164,10 @@ def backtest_chart(assessment: Assessment) -> Chart:
         plot.box(sides, (forecast.low, forecast.high), "band")
         plot.curve([(side, forecast.median) for side in sides], "median")
         plot.dot((at, each.found), "past" if each.inside else "missed")
-    legend = [Key("area", "band", "Forecast, 95% interval"), Key("dot", "past", "Found")]
+    legend = [
+        LegendEntry("area", "band", "Forecast, 95% interval"),
+        LegendEntry("dot", "past", "Found"),
+    ]
     if not all(each.inside for each in phases):
-        legend.append(Key("dot", "missed", "Found, outside it"))
+        legend.append(LegendEntry("dot", "missed", "Found, outside it"))
     return Chart(table, plot.marks, legend)

@@ -29,7 +29,7 @@ class Mark(NamedTuple):
     children: Sequence["Mark"] = ()
 
 
-class Key(NamedTuple):
+class LegendEntry(NamedTuple):
     """An entry of the legend."""
 
     shape: Literal["line", "area", "dot"]
@@ -43,7 +43,7 @@ class Chart:
 
     table: Table
     marks: Sequence[Mark] = ()
-    legend: Sequence[Key] = ()
+    legend: Sequence[LegendEntry] = ()
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from pytest_reliability.text.wording import amount, counted, exact_percent
 from .. import answers
 from ..tables.planning import reliability
 from ..tables.table import Table, row
-from .plot import Chart, Key, Plot, Point, Scale, Ticks, labelled, short, whole_ticks
+from .plot import Chart, LegendEntry, Plot, Point, Scale, Ticks, labelled, short, whole_ticks
 
 _PAST_SHARE = (20, 60)
 """The least and the most of the width that goes to the past, however far off the stop is."""
@@ -29,13 +29,13 @@ def reliability_chart(assessment: Assessment) -> Chart:
     plot.x_axis(*_x_axis(assessment, x))
     plot.level(assessment.confidence, "target")
     target = f"Target {exact_percent(assessment.confidence)}"
-    legend = [Key("line", "past", "So far")]
+    legend = [LegendEntry("line", "past", "So far")]
     for plan in plans:
         legend.append(_draw_plan(plot, assessment, plan, now, end))
     plot.curve([(point.phase, point.reliability) for point in past], "past")
     for point in past if len(past) <= 8 else past[-1:]:
         plot.dot((point.phase, point.reliability), "past")
-    return Chart(_figures(assessment), plot.marks, [*legend, Key("line", "target", target)])
+    return Chart(_figures(assessment), plot.marks, [*legend, LegendEntry("line", "target", target)])
 
 
 def _plans(assessment: Assessment) -> Sequence[Plan]:
@@ -79,7 +79,7 @@ def _x_axis(assessment: Assessment, x: Scale) -> tuple[str, Ticks]:
     return title, ticks.items()
 
 
-def _draw_plan(plot: Plot, assessment: Assessment, plan: Plan, now: int, end: float) -> Key:
+def _draw_plan(plot: Plot, assessment: Assessment, plan: Plan, now: int, end: float) -> LegendEntry:
     usual, size = assessment.stopping.phase_inputs or 1, plan.phase_inputs
     style = "usual" if size == usual else "smaller" if size < usual else "larger"
     points = [(now + extra / size, value) for extra, value in assessment.charts.projection]
@@ -91,7 +91,7 @@ def _draw_plan(plot: Plot, assessment: Assessment, plan: Plan, now: int, end: fl
         words = f"phase {plan.phase:,}" if plan.phase else f"{amount(plan.inputs)} more"
         plot.upright(stop, "stop")
         plot.label_above(stop, f"Stop after {words}", style)
-    return Key("line", style, _describe(assessment, plan))
+    return LegendEntry("line", style, _describe(assessment, plan))
 
 
 def _up_to(end: float, points: Sequence[Point]) -> list[Point]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pytest_reliability.assessment.types import Assessment, Defect, Phase
 from pytest_reliability.text.wording import amount, clipped, counted, listed, one_in
 
-from .table import Cell, Detail, Table, Tone, estimate, name, row
+from .table import Cell, Table, Tone, Unfolded, estimate, name, row
 
 MOST_DETAILED = 300
 
@@ -100,14 +100,14 @@ def _defect_row(defect: Defect, numbers: Mapping[str, int], *, is_detailed: bool
     )
 
 
-def _detail(defect: Defect) -> Detail:
+def _detail(defect: Defect) -> Unfolded:
     facts = [
         (label, [clipped(line, _LONGEST_FACT) for line in lines])
         for label, lines in _facts(defect)
         if any(lines)
     ]
     trace = defect.example and (defect.example.text or defect.example.message)
-    return Detail(facts, clipped(trace or "", _LONGEST_TRACE).expandtabs(4).splitlines())
+    return Unfolded(facts, clipped(trace or "", _LONGEST_TRACE).expandtabs(4).splitlines())
 
 
 def _facts(defect: Defect) -> Iterator[tuple[str, Sequence[str]]]:

@@ -13,7 +13,7 @@ _LONGEST_NAME = 160
 
 
 @dataclass(frozen=True)
-class Detail:
+class Unfolded:
     """What unfolds beneath a cell."""
 
     facts: Sequence[tuple[str, Sequence[str]]]
@@ -29,7 +29,7 @@ class Cell(NamedTuple):
     order: float | None = None
     """What to sort by, where the text will not do."""
     url: str | None = None
-    detail: Detail | None = None
+    detail: Unfolded | None = None
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@ import pytest
 from scenarios import assessed, campaign, codes, failure, passes, run
 
 from pytest_reliability import Outcome, Result, Run
-from pytest_reliability.runs.run import Hits, Totals
+from pytest_reliability.runs.run import HitsRow, Totals
 
 STEADY = campaign([[9, 7, 4, 3, 3, 2, 2, 1, 1, 1], [2, 1], [1]], 400)
 OLD_TESTS = [run(passes(400)), run(passes(400), [failure(n, f"D{n}") for n in range(9)])]
@@ -10,7 +10,7 @@ PARAMETRISED = [Result("app", f"test_one[{n}]", Outcome.PASSED) for n in range(9
 
 
 def table(phase, hits):
-    return Run(totals=Totals(100, (Hits("A", hits),)), phase=phase)
+    return Run(totals=Totals(100, (HitsRow("A", hits),)), phase=phase)
 
 
 def test_a_sound_history_raises_none():

@@ -51,8 +51,8 @@ def test_a_matcher_is_an_assertion_known_by_what_it_expected():
         )
 
     assert not failure(1, 2).site
-    assert not failure(1, 2).telling
-    assert failure(1, 2).way == failure(1, 3).way != failure(5, 2).way
+    assert not failure(1, 2).is_distinctive
+    assert failure(1, 2).fingerprint == failure(1, 3).fingerprint != failure(5, 2).fingerprint
 
 
 @pytest.mark.skipif(not shutil.which("node"), reason="needs node")

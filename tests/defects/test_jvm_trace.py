@@ -77,11 +77,11 @@ def test_an_assertion_in_a_helper_is_no_crash_site():
 
 
 def test_the_expected_value_tells_assertions_of_one_test_apart():
-    def way(message):
-        return jvm(jvm_trace(f"java.lang.AssertionError: {message}", TEST)).way
+    def fingerprint(message):
+        return jvm(jvm_trace(f"java.lang.AssertionError: {message}", TEST)).fingerprint
 
-    assert way("expected:<1> but was:<2>") == way("expected:<1> but was:<3>")
-    assert way("expected:<1> but was:<2>") != way("expected:<5> but was:<2>")
+    assert fingerprint("expected:<1> but was:<2>") == fingerprint("expected:<1> but was:<3>")
+    assert fingerprint("expected:<1> but was:<2>") != fingerprint("expected:<5> but was:<2>")
 
 
 def test_a_stack_overflow_has_one_site_wherever_it_strikes():

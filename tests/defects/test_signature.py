@@ -76,7 +76,10 @@ def test_a_shared_helper_does_not_merge_its_callers(helper):
     ],
 )
 def test_values_do_not_change_the_way_a_test_fails(first, second):
-    assert signature(short_trace(first, TEST)).way == signature(short_trace(second, TEST)).way
+    assert (
+        signature(short_trace(first, TEST)).fingerprint
+        == signature(short_trace(second, TEST)).fingerprint
+    )
 
 
 def test_another_assertion_of_the_same_test_is_another_way():
@@ -84,7 +87,7 @@ def test_another_assertion_of_the_same_test_is_another_way():
         signature(short_trace("assert 1 == 2", (*TEST[:2], source)))
         for source in ("assert total == 2", "assert count == 2")
     )
-    assert first.rough_way != second.rough_way
+    assert first.rough_fingerprint != second.rough_fingerprint
 
 
 @pytest.mark.parametrize(
@@ -101,11 +104,11 @@ def test_another_assertion_of_the_same_test_is_another_way():
 )
 def test_an_outage_is_known_by_its_service(report, title):
     found = signature(short_trace(report, TEST))
-    assert (found.title, found.outage) == (title, True)
+    assert (found.title, found.is_unreachable) == (title, True)
 
 
 def test_an_assertion_about_a_connection_is_no_outage():
-    assert not signature(short_trace("assert 'Connection refused' in log", TEST)).outage
+    assert not signature(short_trace("assert 'Connection refused' in log", TEST)).is_unreachable
 
 
 @pytest.mark.parametrize("failure", [None, Failure(), Failure("Failed", " \n")])

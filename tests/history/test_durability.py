@@ -52,7 +52,7 @@ for statement in range(1, 1000):
 
 def inputs_by_phase(path):
     with History.open(path) as history:
-        return [phase.tally.new_tests for phase in history.snapshot().phases]
+        return [phase.counts.new_tests for phase in history.snapshot().phases]
 
 
 @pytest.fixture

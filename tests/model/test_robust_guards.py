@@ -56,7 +56,7 @@ def test_clean_histories_share_a_fit_but_not_a_bound():
     assert short.risk_bound() == pytest.approx(100 * long.risk_bound(), rel=0.01)
 
 
-def test_an_ordinary_history_needs_no_other_reading():
+def test_an_ordinary_history_needs_no_other_scenario():
     finds = Finds.of(Evidence.from_phases([500, 500], [[1] * 9 + [2] * 4 + [3], [1] * 6]))
     assert without_outages(finds) == after_bursts([finds]) == []
 

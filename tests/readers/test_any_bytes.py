@@ -71,7 +71,7 @@ def check(path):
         assert message.startswith(path)
     else:
         assert runs
-        assert all(run.sources and (len(run.roster) or run.problems or run.totals) for run in runs)
+        assert all(run.sources and (len(run.results) or run.problems or run.totals) for run in runs)
 
 
 @examples

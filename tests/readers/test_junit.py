@@ -113,7 +113,7 @@ def test_properties_name_defects_and_random_input(read_xml):
     written_out = '<properties><property name="bug"> B-3 </property></properties>'
     run = read_xml(suite(case("a", marks + FAILURE), case("b", FAILURE + written_out)))
     assert [each.defects for each in run.failures] == [("B-1", "B-2"), ("B-3",)]
-    assert run.roster.fresh.sum() == 1
+    assert run.results.fresh.sum() == 1
     assert run.random_sources == run.sources
 
 
@@ -147,7 +147,7 @@ def test_a_suite_error_alone_is_no_data_and_says_why(read_xml):
 def test_a_case_made_up_for_a_broken_suite_is_a_problem(read_xml, classname, name, message):
     error = f'<error message="{message}">the cause</error>'
     run = read_xml(suite(case(name, error, classname), name="cart.test.js"))
-    assert len(run.roster) == len(run.failures) == 0
+    assert len(run.results) == len(run.failures) == 0
     assert run.problems[0].counted_as is ERRORED
     assert "the cause" in run.problems[0].message
 

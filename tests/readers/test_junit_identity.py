@@ -51,4 +51,4 @@ def test_identity(read_xml, root, name, more, inner, test):
 )
 def test_one_name_in_two_suites(read_xml, root, first, second, count):
     parts = [suite(case(), name=name, more=f'hostname="{host}"') for name, host in (first, second)]
-    assert len(read_xml(suites(*parts, more=root)).roster) == count
+    assert len(read_xml(suites(*parts, more=root)).results) == count

@@ -85,7 +85,7 @@ def test_what_cannot_be_read_is_refused(read_xml, content, message):
 def test_a_tag_over_the_limit_is_refused_but_as_much_text_is_not(read_xml, monkeypatch):
     monkeypatch.setattr(limits, "MAX_TAG_BYTES", limits.MB)
     long = "x" * (3 * limits.MB)
-    assert len(read_xml(suite(case(inner=f"<system-out><![CDATA[{long}]]></system-out>"))).roster)
+    assert len(read_xml(suite(case(inner=f"<system-out><![CDATA[{long}]]></system-out>"))).results)
     with pytest.raises(InputError, match="one tag is over the limit of 1 MB"):
         read_xml(suite(case(long)))
 
@@ -154,5 +154,5 @@ def test_a_stretch_of_passes_bypasses_expat(read_xml, monkeypatch):
         start(parser, tag, attributes)
 
     monkeypatch.setattr(parser.JunitParser, "_start", counting)
-    assert len(read_xml(suite(*(case(f"t{n}") for n in range(100)))).roster) == 100
+    assert len(read_xml(suite(*(case(f"t{n}") for n in range(100)))).results) == 100
     assert tags == ["testsuite", "testcase"]

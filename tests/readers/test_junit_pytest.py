@@ -67,7 +67,7 @@ def test_a_parameter_cannot_pass_for_a_build_error(read_xml):
 
 def test_an_internal_error_is_a_problem(read_xml):
     run = read_xml(pytest_suite(case("internal", '<error message="internal error"/>', "pytest")))
-    assert (len(run.roster), len(run.problems)) == (0, 1)
+    assert (len(run.results), len(run.problems)) == (0, 1)
 
 
 SUITE = """

@@ -78,7 +78,7 @@ def test_the_raw_commercial_table_equals_the_clean_one(data):
     clean = read(data / "paper/commercial.csv")
     assert list(map(outcomes, raw)) == list(map(outcomes, clean))
     assert hits(raw) == hits(clean)
-    assert (sum(len(run.roster) for run in raw), len(hits(raw))) == (8746, 226)
+    assert (sum(len(run.results) for run in raw), len(hits(raw))) == (8746, 226)
 
 
 def test_the_space_mission_s_hits(data):

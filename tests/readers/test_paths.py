@@ -18,11 +18,10 @@ from reader_samples import (
     zipped,
 )
 
-import pytest_reliability.hooks as hooks
-from pytest_reliability import Outcome, Result, Run, hookimpl
+from pytest_reliability import Outcome, Result, Run, hookimpl, hooks
 from pytest_reliability.errors import InputError, UsageError
 from pytest_reliability.readers import limits
-from pytest_reliability.runs.run import Hits, Totals
+from pytest_reliability.runs.run import HitsRow, Totals
 
 A, B, C = (suite(case(name)) for name in "abc")
 SUMMARY = '<failsafe-summary result="254"><completed>0</completed></failsafe-summary>'
@@ -31,7 +30,7 @@ HITS = "phase,inputs,defect,hits,exposure\nreview,,R,1,\np1,10,D,2,10\np2,20,D,1
 
 
 def shape(runs):
-    return [(run.phase, run.label, len(run.roster)) for run in runs]
+    return [(run.phase, run.label, len(run.results)) for run in runs]
 
 
 @pytest.fixture
@@ -56,8 +55,11 @@ def test_one_phase_for_everything(mixed):
 
 def test_one_phase_sums_hits_but_leaves_an_inspection_apart(write):
     review, tested = read(write("h.csv", HITS), write("copy.csv", HITS), phase="all")
-    assert review.totals == Totals(None, (Hits("R", 1),))
-    assert (tested.phase, tested.totals) == ("all", Totals(30, (Hits("D", 3, 30), Hits("E", 1))))
+    assert review.totals == Totals(None, (HitsRow("R", 1),))
+    assert (tested.phase, tested.totals) == (
+        "all",
+        Totals(30, (HitsRow("D", 3, 30), HitsRow("E", 1))),
+    )
 
 
 def test_one_phase_sums_counts(write):
@@ -233,7 +235,7 @@ def test_another_package_s_reader_gets_unpacked_files_and_their_runs_get_tokens(
     write("d/a.xml", A)
     install(ListReader())
     (run,) = read("d")
-    assert (len(run.roster), len(run.sources)) == (3, 2)
+    assert (len(run.results), len(run.sources)) == (3, 2)
 
 
 @pytest.mark.parametrize(
@@ -250,7 +252,7 @@ def test_another_package_s_reader_gets_unpacked_files_and_their_runs_get_tokens(
 def test_a_report_is_found_whatever_precedes_its_suite(write, name, content):
     page = "<!-- <testsuite> --><html><!-- --><testsuite>"
     (run,) = read(write("d.zip", zipped({"a.xml": A, name: content, "index.html": page})))
-    assert (len(run.roster), codes(run)) == (2, [])
+    assert (len(run.results), codes(run)) == (2, [])
 
 
 @pytest.mark.parametrize(

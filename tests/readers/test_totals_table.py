@@ -2,7 +2,7 @@ import pytest
 from reader_samples import codes, workbook
 
 from pytest_reliability.errors import InputError
-from pytest_reliability.runs.run import Hits, Totals
+from pytest_reliability.runs.run import HitsRow, Totals
 
 HITS, COUNTS = "phase,inputs,defect,hits,exposure\n", "phase;inputs;new_defects\n"
 
@@ -11,8 +11,8 @@ def test_hits(read_table):
     rows = "review,,R,1,\nunit,40,A,3,12\nunit,,B,1,\nunit,40,C,0,\nsystem,9,,,\nTotal,49,3,5,\n"
     runs = read_table(HITS + rows)
     assert {run.phase: run.totals for run in runs} == {
-        "review": Totals(None, (Hits("R", 1),)),
-        "unit": Totals(40, (Hits("A", 3, 12), Hits("B", 1))),
+        "review": Totals(None, (HitsRow("R", 1),)),
+        "unit": Totals(40, (HitsRow("A", 3, 12), HitsRow("B", 1))),
         "system": Totals(9),
     }
     assert codes(*runs) == ["rows-ignored"]

@@ -9,7 +9,7 @@ from reader_samples import codes, holds, workbook
 from pytest_reliability.errors import InputError
 from pytest_reliability.readers import limits
 from pytest_reliability.runs.result import Outcome
-from pytest_reliability.runs.run import Hits, Totals
+from pytest_reliability.runs.run import HitsRow, Totals
 
 RESULTS = [["test", "bug"], ["a", "B-1"], ["b"], ["c"], ["d"]]
 HITS = ["phase", "inputs", "defect", "hits"]
@@ -54,7 +54,7 @@ def test_merged_titles_headings_phases_tests_and_outcomes(read_table):
 def test_a_phase_s_inputs_may_be_merged(read_table):
     rows = [HITS, ["x", 90, "A", 2], [None, None, "B", 1]]
     (run,) = read_table(styled(rows, "A2:A3", "B2:B3"), "t.xlsx")
-    assert run.totals == Totals(90, (Hits("A", 2), Hits("B", 1)))
+    assert run.totals == Totals(90, (HitsRow("A", 2), HitsRow("B", 1)))
 
 
 @pytest.mark.parametrize(

@@ -31,11 +31,11 @@ def path(request, cli, project):
 
 def numbers_by_facts(columns):
     """The tests' numbers, by what is stored of them."""
-    rows = zip(columns.outcomes, columns.fresh, columns.examples, columns.origins, strict=True)
+    rows = zip(columns.outcomes, columns.fresh, columns.examples, columns.parents, strict=True)
     tests = {}
-    for key, (outcome, is_fresh, examples, origin) in zip(columns.keys, rows, strict=True):
+    for key, (outcome, is_fresh, examples, parent) in zip(columns.keys, rows, strict=True):
         kind = "random" if is_fresh else "fixed"
-        facts = f"{Outcome(outcome).name} {kind} x{examples} in {columns.origin_names[origin]}"
+        facts = f"{Outcome(outcome).name} {kind} x{examples} in {columns.parent_names[parent]}"
         tests.setdefault(facts, []).append(NAMES[key])
     return {facts: " ".join(map(str, sorted(numbers))) for facts, numbers in tests.items()}
 
@@ -47,7 +47,7 @@ def contents(stored):
     ]
     return asdict(stored.header) | {
         "sources": sorted(stored.sources),
-        "tests": numbers_by_facts(stored.roster),
+        "tests": numbers_by_facts(stored.results),
         "failures": sorted(failures),
     }
 

@@ -8,7 +8,7 @@ from scenarios import assessed, campaign, failure, passes, run
 
 from pytest_reliability import Outcome, Run
 from pytest_reliability.output.write import render
-from pytest_reliability.runs.run import Hits, Totals
+from pytest_reliability.runs.run import HitsRow, Totals
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -38,7 +38,7 @@ EVERYTHING = {
         ([run(failure(0))], {"model": "paper"}),
         ([*GROWING, ODDITIES], EVERYTHING),
         (GROWING, {"engine": "mcmc", "max_defects": 40, "max_risk": 0.01}),
-        ([Run(totals=Totals(None, (Hits("A", 1),)))], {"grouped": True, "max_risk": 0.1}),
+        ([Run(totals=Totals(None, (HitsRow("A", 1),)))], {"grouped": True, "max_risk": 0.1}),
         ([Run(totals=Totals(0.5, new_defects=n)) for n in (9, 4, 0)], {}),
     ],
     ids=["empty", "empty paper", "green", "red", "everything", "mcmc", "inspection", "counts"],

@@ -13,26 +13,26 @@ NO_PHASE = 0
 """Phases are numbered from 1."""
 
 _NO_REVISION, _SEVERAL_REVISIONS = 0, 1
-_BY_TEST, _BY_ORIGIN = 6, 2
+_BY_TEST, _BY_PARENT = 6, 2
 
 
-class Memory:
+class KnownTests:
     """Columns indexed by test number, and two by origin number."""
 
     def __init__(self, db: sqlite3.Connection) -> None:
         row = db.execute("SELECT clean_inputs, columns FROM ledger_tests").fetchone()
         self.clean_inputs: int = row[0] if row else 0
         """How many fresh inputs have passed, in all."""
-        stored = unpack(row[1]) if row else [np.zeros(0)] * (_BY_TEST + _BY_ORIGIN)
+        stored = unpack(row[1]) if row else [np.zeros(0)] * (_BY_TEST + _BY_PARENT)
         self._name_columns([column.astype(np.int32) for column in stored])
 
     def _name_columns(self, columns: list[NDArray[np.int32]]) -> None:
         self._columns = columns
         self.first_phase, self.last_phase, self._passed_on, self.passes, self.draws = columns[:5]
-        self.origins, self.origin_draws, self.origin_clean_draws = columns[5:]
+        self.parents, self.parent_draws, self.parent_clean_draws = columns[5:]
 
-    def grow(self, tests: int, origins: int) -> None:
-        sizes = [tests] * _BY_TEST + [origins] * _BY_ORIGIN
+    def grow(self, tests: int, parents: int) -> None:
+        sizes = [tests] * _BY_TEST + [parents] * _BY_PARENT
         grown = [np.zeros(size, dtype=np.int32) for size in sizes]
         for new, old in zip(grown, self._columns, strict=True):
             new[: len(old)] = old

@@ -13,13 +13,13 @@ from ...runs.columns import positions_in
 from ...runs.result import Outcome
 from ...text.progress import progress
 from ..header import RunHeader
-from ..storage.numbering import NumberedRoster
+from ..storage.numbering import NumberedResults
 from ..storage.runs import RunTable
-from .known_tests import NO_PHASE, Memory
-from .moves import Moves, Scene
-from .phase_counts import PhaseBook
+from .known_tests import NO_PHASE, KnownTests
+from .moves import MoveContext, Moves
+from .phase_counts import PhaseCounter
 from .revision_order import RevisionOrder
-from .same_names import Namesakes
+from .same_names import SameNamedTests
 
 
 class Ledger:
@@ -27,8 +27,8 @@ class Ledger:
 
     def __init__(self, db: sqlite3.Connection, runs: RunTable) -> None:
         self._db, self._runs = db, runs
-        self._memory, self._moves = Memory(db), Moves(db)
-        self._namesakes = Namesakes(runs.registry, self._memory)
+        self._known, self._moves = KnownTests(db), Moves(db)
+        self._same_named = SameNamedTests(runs.numbering, self._known)
         self._order = RevisionOrder(runs.headers.values())
 
     @classmethod
@@ -38,69 +38,69 @@ class Ledger:
         ledger = cls(db, runs)
         with progress("Recounting", len(runs.headers), "runs") as advance:
             for number in runs.in_order():
-                ledger.enter(number, runs.roster(number))
+                ledger.enter(number, runs.results(number))
                 advance(1)
         ledger.save()
 
     def save(self) -> None:
-        self._memory.save(self._db)
+        self._known.save(self._db)
         self._moves.save(self._db)
 
-    def enter(self, number: int, roster: NumberedRoster) -> None:
-        run, registry = self._runs.headers[number], self._runs.registry
-        self._memory.grow(len(registry.keys), len(registry.origin_names))
-        executed = roster.where(roster.outcomes != Outcome.SKIPPED)
-        book = PhaseBook(self._db, run.phase_key)
-        is_fresh = book.enter(run, roster, executed, self._memory)
-        book.note_vanished(registry.origin_names)
-        book.save()
+    def enter(self, number: int, results: NumberedResults) -> None:
+        run, numbering = self._runs.headers[number], self._runs.numbering
+        self._known.grow(len(numbering.keys), len(numbering.parent_names))
+        executed = results.where(results.outcomes != Outcome.SKIPPED)
+        counter = PhaseCounter(self._db, run.phase_key)
+        is_fresh = counter.enter(run, results, executed, self._known)
+        counter.note_vanished(numbering.parent_names)
+        counter.save()
         self._order.note(run)
         self._revive_failures(run)
         self._settle_failures(number, executed)
-        scene = Scene(executed.tests, self._memory, self._namesakes)
-        self._guess_moves(run, book.number, executed, scene)
-        self._remember(run, book.number, executed, is_fresh)
-        self._moves.take_back(scene)
-        self._enter_failures(number, book.number, executed)
+        context = MoveContext(executed.tests, self._known, self._same_named)
+        self._guess_moves(run, counter.number, executed, context)
+        self._remember(run, counter.number, executed, is_fresh)
+        self._moves.take_back(context)
+        self._enter_failures(number, counter.number, executed)
 
     def _guess_moves(
-        self, run: RunHeader, phase: int, executed: NumberedRoster, scene: Scene
+        self, run: RunHeader, phase: int, executed: NumberedResults, context: MoveContext
     ) -> None:
-        memory = self._memory
-        memory.origins[executed.tests] = executed.origins
-        is_new = memory.last_phase[executed.tests] == NO_PHASE
-        if is_new.any() and memory.last_phase.any():
-            self._moves.guess(executed.where(is_new), scene, phase, is_shard=bool(run.shard))
+        known = self._known
+        known.parents[executed.tests] = executed.parents
+        is_new = known.last_phase[executed.tests] == NO_PHASE
+        if is_new.any() and known.last_phase.any():
+            self._moves.guess(executed.where(is_new), context, phase, is_shard=bool(run.shard))
 
     def _remember(
-        self, run: RunHeader, phase: int, executed: NumberedRoster, is_fresh: NDArray[np.bool_]
+        self, run: RunHeader, phase: int, executed: NumberedResults, is_fresh: NDArray[np.bool_]
     ) -> None:
-        memory, tests = self._memory, executed.tests
-        memory.first_phase[tests[memory.first_phase[tests] == NO_PHASE]] = phase
-        memory.last_phase[tests] = np.maximum(memory.last_phase[tests], phase)
+        known, tests = self._known, executed.tests
+        known.first_phase[tests[known.first_phase[tests] == NO_PHASE]] = phase
+        known.last_phase[tests] = np.maximum(known.last_phase[tests], phase)
         has_passed = executed.outcomes <= Outcome.FLAKY
         is_drawn = executed.fresh & is_fresh
-        memory.note_passes(tests[has_passed], run.revision)
-        memory.clean_inputs += int(executed.examples[has_passed & is_fresh].sum())
-        memory.draws[tests[is_drawn]] += 1
-        np.add.at(memory.origin_draws, executed.origins[is_drawn], 1)
-        np.add.at(memory.origin_clean_draws, executed.origins[is_drawn & has_passed], 1)
+        known.note_passes(tests[has_passed], run.revision)
+        known.clean_inputs += int(executed.examples[has_passed & is_fresh].sum())
+        known.draws[tests[is_drawn]] += 1
+        np.add.at(known.parent_draws, executed.parents[is_drawn], 1)
+        np.add.at(known.parent_clean_draws, executed.parents[is_drawn & has_passed], 1)
 
-    def _enter_failures(self, number: int, phase: int, executed: NumberedRoster) -> None:
-        memory, revision = self._memory, self._runs.headers[number].revision
+    def _enter_failures(self, number: int, phase: int, executed: NumberedResults) -> None:
+        known, revision = self._known, self._runs.headers[number].revision
         failed = executed.where(executed.outcomes >= Outcome.FLAKY)
-        keys = self._runs.registry.keys[failed.tests].tolist()
+        keys = self._runs.numbering.keys[failed.tests].tolist()
         facts = {}
-        for key, test, origin, is_random in zip(
-            keys, failed.tests.tolist(), failed.origins.tolist(), failed.fresh.tolist(), strict=True
+        for key, test, parent, is_random in zip(
+            keys, failed.tests.tolist(), failed.parents.tolist(), failed.fresh.tolist(), strict=True
         ):
             facts[key] = (
                 test,
-                origin,
-                int(memory.draws[test]),
-                int(memory.origin_draws[origin]),
-                not is_random and bool(memory.first_phase[test] < phase),
-                not is_random and memory.passed_on_other_revision(test, revision),
+                parent,
+                int(known.draws[test]),
+                int(known.parent_draws[parent]),
+                not is_random and bool(known.first_phase[test] < phase),
+                not is_random and known.passed_on_other_revision(test, revision),
             )
         failures = self._db.execute(
             "SELECT failure, key FROM run_failures JOIN failures ON number = failure WHERE run = ?",
@@ -125,7 +125,7 @@ class Ledger:
             {"now": run.revision},
         )
 
-    def _settle_failures(self, number: int, executed: NumberedRoster) -> None:
+    def _settle_failures(self, number: int, executed: NumberedResults) -> None:
         """Apply this run's passes to the earlier failures that still wait for one."""
         rows = self._db.execute(
             "SELECT DISTINCT test FROM ledger_failures WHERE cleared_by IS NULL"
@@ -138,13 +138,13 @@ class Ledger:
                 self._settle(number, int(executed.tests[at]), is_clean, bool(executed.fresh[at]))
 
     def _settle(self, number: int, test: int, is_clean: bool, is_random: bool) -> None:
-        run, memory = self._runs.headers[number], self._memory
+        run, known = self._runs.headers[number], self._known
         waiting = self._db.execute(
             "SELECT run, failure, origin FROM ledger_failures"
             " WHERE test = ? AND cleared_by IS NULL",
             (test,),
         )
-        for failed_in, failure, origin in waiting.fetchall():
+        for failed_in, failure, parent in waiting.fetchall():
             earlier = self._runs.headers[failed_in]
             if run.has_revision_of(earlier) and run.repeats(earlier) and not is_random:
                 self._update(failed_in, failure, passed_on_retry=True)
@@ -154,8 +154,8 @@ class Ledger:
                     failure,
                     cleared_by=number,
                     cleared_on_older_code=self._order.is_older(run, than=earlier),
-                    clean_draws_before=int(memory.origin_clean_draws[origin]),
-                    clean_inputs_before=memory.clean_inputs,
+                    clean_draws_before=int(known.parent_clean_draws[parent]),
+                    clean_inputs_before=known.clean_inputs,
                 )
 
     def _update(self, run: int, failure: int, **values: int) -> None:

@@ -13,24 +13,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runs.columns import Numbers, positions_in
-from ..storage.numbering import NumberedRoster
+from ..storage.numbering import NumberedResults
 from ..storage.packing import pack, unpack
-from .known_tests import NO_PHASE, Memory
-from .phase_counts import Tally, sums
-from .same_names import Namesakes
+from .known_tests import NO_PHASE, KnownTests
+from .phase_counts import PhaseCounts, sums
+from .same_names import SameNamedTests
 
-Table = NDArray[np.void]
+MoveRows = NDArray[np.void]
 
-_COLUMNS = ("test", "former", "phase", "former_phase", "origin", "inputs")
+_COLUMNS = ("test", "former", "phase", "former_phase", "parent", "inputs")
 
 
 @dataclass(frozen=True)
-class Scene:
+class MoveContext:
     """What is known as a run is entered."""
 
     executed: Numbers
-    memory: Memory
-    namesakes: Namesakes
+    known: KnownTests
+    same_named: SameNamedTests
 
 
 class Moves:
@@ -42,61 +42,65 @@ class Moves:
         db.execute("DELETE FROM ledger_moves")
         db.execute("INSERT INTO ledger_moves VALUES (?)", [pack(self._rows[c] for c in _COLUMNS)])
 
-    def guess(self, new: NumberedRoster, scene: Scene, phase: int, *, is_shard: bool) -> None:
+    def guess(
+        self, new: NumberedResults, context: MoveContext, phase: int, *, is_shard: bool
+    ) -> None:
         """A new test has moved if it has a namesake elsewhere, which this run lacks."""
-        if not (related := scene.namesakes.related_origins(new.origins)):
+        if not (related := context.same_named.related_parents(new.parents)):
             return
         unknown, inputs = np.zeros_like(new.tests), np.where(new.fresh, 0, new.examples)
-        rows = _table(new.tests, unknown, unknown + phase, unknown, new.origins, inputs)
-        free = self._free_tests(related, scene)
-        is_from_before = scene.memory.last_phase[free] != phase
-        found = _paired(rows, free[is_from_before], scene)
-        rest = _paired(rows[~np.isin(rows["test"], found["test"])], free[~is_from_before], scene)
+        rows = _table(new.tests, unknown, unknown + phase, unknown, new.parents, inputs)
+        free = self._free_tests(related, context)
+        is_from_before = context.known.last_phase[free] != phase
+        found = _paired(rows, free[is_from_before], context)
+        rest = _paired(rows[~np.isin(rows["test"], found["test"])], free[~is_from_before], context)
         # What ran earlier in this phase is another part of the suite, unless the whole has moved.
-        is_whole = not is_shard and 2 * (len(found) + len(rest)) > len(scene.executed)
+        is_whole = not is_shard and 2 * (len(found) + len(rest)) > len(context.executed)
         self._rows = np.concatenate([self._rows, found, rest if is_whole else rest[:0]])
 
-    def take_back(self, scene: Scene) -> None:
+    def take_back(self, context: MoveContext) -> None:
         """Two tests that run together, or in the same later phase, are two tests."""
         tests, formers = self._rows["test"], self._rows["former"]
-        are_together = positions_in(scene.executed, tests) >= 0
-        are_together &= positions_in(scene.executed, formers) >= 0
-        last = scene.memory.last_phase[formers]
-        is_in_one_phase = last == scene.memory.last_phase[tests]
+        are_together = positions_in(context.executed, tests) >= 0
+        are_together &= positions_in(context.executed, formers) >= 0
+        last = context.known.last_phase[formers]
+        is_in_one_phase = last == context.known.last_phase[tests]
         are_together |= is_in_one_phase & (last != self._rows["former_phase"])
         wrong, self._rows = self._rows[are_together], self._rows[~are_together]
         for phase in np.unique(wrong["phase"]):
-            self._guess_again(wrong[wrong["phase"] == phase], phase, scene)
+            self._guess_again(wrong[wrong["phase"] == phase], phase, context)
 
-    def _guess_again(self, rows: Table, phase: int, scene: Scene) -> None:
+    def _guess_again(self, rows: MoveRows, phase: int, context: MoveContext) -> None:
         """The test may have moved after all, from a namesake that has not run since."""
-        free = self._free_tests(scene.namesakes.related_origins(rows["origin"]), scene)
-        gone = free[scene.memory.last_phase[free] < phase]
+        free = self._free_tests(context.same_named.related_parents(rows["parent"]), context)
+        gone = free[context.known.last_phase[free] < phase]
         # A test cannot have come from one that came from it.
         later = rows["test"]
         while len(later := self._rows["test"][np.isin(self._rows["former"], later)]):
             gone = np.setdiff1d(gone, later)
-        self._rows = np.concatenate([self._rows, _paired(rows, gone, scene)])
+        self._rows = np.concatenate([self._rows, _paired(rows, gone, context)])
 
-    def _free_tests(self, origins: list[int], scene: Scene) -> Numbers:
+    def _free_tests(self, parents: list[int], context: MoveContext) -> Numbers:
         """Those known tests of these origins that the run lacks, and no move starts from."""
-        is_free = np.isin(scene.memory.origins, origins) & (scene.memory.last_phase != NO_PHASE)
-        is_free[scene.executed] = is_free[self._rows["former"]] = False
+        is_free = np.isin(context.known.parents, parents) & (context.known.last_phase != NO_PHASE)
+        is_free[context.executed] = is_free[self._rows["former"]] = False
         return np.flatnonzero(is_free)
 
-    def applied(self, phase: int, tally: Tally, packed_origins: bytes) -> tuple[Tally, bytes]:
+    def applied(
+        self, phase: int, counts: PhaseCounts, packed_parents: bytes
+    ) -> tuple[PhaseCounts, bytes]:
         """A phase's counts, as they would be had its moved tests kept their names."""
         if phase not in self._phases:
-            return tally, packed_origins
+            return counts, packed_parents
         rows = self._rows[self._rows["phase"] == phase]
-        by_phase = Counter(tally.by_previous_phase)
+        by_phase = Counter(counts.by_previous_phase)
         by_phase.update(sums(rows["former_phase"], rows["inputs"]))
         by_phase[NO_PHASE] -= int(rows["inputs"].sum())
-        origins, fresh_inputs, all_inputs = unpack(packed_origins)
-        np.subtract.at(fresh_inputs, positions_in(origins, rows["origin"]), rows["inputs"])
-        new_tests = tally.new_tests - len(rows)
-        tally = replace(tally, by_previous_phase=+by_phase, new_tests=new_tests, moved=len(rows))
-        return tally, pack([origins, fresh_inputs, all_inputs])
+        parents, fresh_inputs, all_inputs = unpack(packed_parents)
+        np.subtract.at(fresh_inputs, positions_in(parents, rows["parent"]), rows["inputs"])
+        new_tests = counts.new_tests - len(rows)
+        counts = replace(counts, by_previous_phase=+by_phase, new_tests=new_tests, moved=len(rows))
+        return counts, pack([parents, fresh_inputs, all_inputs])
 
     def original(self, test: int) -> int:
         """The number that a test of fixed input had before it ever moved."""
@@ -114,14 +118,14 @@ class Moves:
         return dict(zip(rows["test"].tolist(), rows["former"].tolist(), strict=True))
 
 
-def _paired(rows: Table, candidates: Numbers, scene: Scene) -> Table:
+def _paired(rows: MoveRows, candidates: Numbers, context: MoveContext) -> MoveRows:
     """The rows whose test has a namesake among the candidates, with that as their former test."""
-    tests, formers = scene.namesakes.pairs(rows["test"], candidates)
+    tests, formers = context.same_named.pairs(rows["test"], candidates)
     rows = np.sort(rows, order="test")
     rows = rows[positions_in(rows["test"], tests)]
-    rows["former"], rows["former_phase"] = formers, scene.memory.last_phase[formers]
+    rows["former"], rows["former_phase"] = formers, context.known.last_phase[formers]
     return rows
 
 
-def _table(*columns: Numbers) -> Table:
+def _table(*columns: Numbers) -> MoveRows:
     return np.rec.fromarrays(columns, dtype=[(name, np.int64) for name in _COLUMNS])

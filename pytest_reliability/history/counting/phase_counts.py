@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from ...runs.columns import Numbers, positions_in
 from ...runs.result import Outcome
 from ..header import RunHeader
-from ..storage.numbering import NumberedRoster
+from ..storage.numbering import NumberedResults
 from ..storage.packing import pack, unpack
-from .known_tests import NO_PHASE, Memory
+from .known_tests import NO_PHASE, KnownTests
 
 Mask = NDArray[np.bool_]
 
@@ -22,7 +22,7 @@ _LEAST_OUTAGE = 10
 
 
 @dataclass
-class Tally:
+class PhaseCounts:
     executed: int = 0
     skipped: int = 0
     inputs_in_phase: int = 0
@@ -40,48 +40,48 @@ class Tally:
     vanished_from: str = ""
 
     @classmethod
-    def from_json(cls, text: str) -> "Tally":
-        tally = cls(**json.loads(text))
-        tally.by_previous_phase = {int(k): n for k, n in tally.by_previous_phase.items()}
-        return tally
+    def from_json(cls, text: str) -> "PhaseCounts":
+        counts = cls(**json.loads(text))
+        counts.by_previous_phase = {int(k): n for k, n in counts.by_previous_phase.items()}
+        return counts
 
 
-class PhaseBook:
+class PhaseCounter:
     def __init__(self, db: sqlite3.Connection, key: str) -> None:
         self._db, self._key = db, key
         query = "SELECT number, tally, origins, members FROM ledger_phases WHERE key = ?"
         row = db.execute(query, (key,)).fetchone() or _blank_row(db)
         self.number: int = row[0]
-        self._tally = Tally.from_json(row[1])
-        origins, fresh_inputs, all_inputs = (column.tolist() for column in unpack(row[2]))
-        self._fresh_by_origin = Counter(dict(zip(origins, fresh_inputs, strict=True)))
-        self._all_by_origin = Counter(dict(zip(origins, all_inputs, strict=True)))
+        self._counts = PhaseCounts.from_json(row[1])
+        parents, fresh_inputs, all_inputs = (column.tolist() for column in unpack(row[2]))
+        self._fresh_by_parent = Counter(dict(zip(parents, fresh_inputs, strict=True)))
+        self._all_by_parent = Counter(dict(zip(parents, all_inputs, strict=True)))
         members: Sequence[Numbers] = unpack(row[3])
-        self._tests, self._turns, self._origins, self._skipped = members
+        self._tests, self._turns, self._parents, self._skipped = members
 
     def enter(
-        self, run: RunHeader, roster: NumberedRoster, executed: NumberedRoster, memory: Memory
+        self, run: RunHeader, results: NumberedResults, executed: NumberedResults, known: KnownTests
     ) -> Mask:
         """Count a run's inputs, and return which of its executed tests are fresh ones."""
         turn = self._next_turn(run)
         is_new_here, is_further = self._take_turn(executed, turn)
-        is_first = (memory.last_phase[executed.tests] == NO_PHASE) & is_new_here
+        is_first = (known.last_phase[executed.tests] == NO_PHASE) & is_new_here
         is_drawn = is_further & (executed.examples > 0) & (is_first | ~_lost_to_outage(executed))
         is_fresh: Mask = np.where(executed.fresh, is_drawn, is_first)
-        self._tally.new_tests += int(is_first.sum())
-        self._tally.drawn += int(executed.examples[executed.fresh & is_fresh].sum())
-        self._fresh_by_origin.update(sums(executed.origins[is_fresh], executed.examples[is_fresh]))
-        self._admit(executed.where(is_new_here), turn, memory)
-        self._note_skips(roster.tests[roster.outcomes == Outcome.SKIPPED])
+        self._counts.new_tests += int(is_first.sum())
+        self._counts.drawn += int(executed.examples[executed.fresh & is_fresh].sum())
+        self._fresh_by_parent.update(sums(executed.parents[is_fresh], executed.examples[is_fresh]))
+        self._admit(executed.where(is_new_here), turn, known)
+        self._note_skips(results.tests[results.outcomes == Outcome.SKIPPED])
         return is_fresh
 
     def _next_turn(self, run: RunHeader) -> int:
         """How many runs this job has now had in the phase."""
-        job, turns = f"{run.environment} {run.shard}", self._tally.runs_by_job
+        job, turns = f"{run.environment} {run.shard}", self._counts.runs_by_job
         turns[job] = turns.get(job, 0) + 1
         return turns[job]
 
-    def _take_turn(self, executed: NumberedRoster, turn: int) -> tuple[Mask, Mask]:
+    def _take_turn(self, executed: NumberedResults, turn: int) -> tuple[Mask, Mask]:
         """Which tests are new to the phase, and which no job has yet run in so late a turn.
 
         A random-input test is fresh at each execution, but its copies in other jobs are not.
@@ -93,54 +93,54 @@ class PhaseBook:
         self._turns[known] = np.maximum(self._turns[known], turn)
         return is_new, is_further
 
-    def _admit(self, new: NumberedRoster, turn: int, memory: Memory) -> None:
-        tally = self._tally
-        tally.executed += len(new.tests)
-        tally.inputs_in_phase += int(new.examples.sum())
+    def _admit(self, new: NumberedResults, turn: int, known: KnownTests) -> None:
+        counts = self._counts
+        counts.executed += len(new.tests)
+        counts.inputs_in_phase += int(new.examples.sum())
         fixed = new.where(~new.fresh)
-        for phase, inputs in sums(memory.last_phase[fixed.tests], fixed.examples).items():
-            tally.by_previous_phase[phase] = tally.by_previous_phase.get(phase, 0) + inputs
-        self._all_by_origin.update(sums(new.origins, new.examples))
+        for phase, inputs in sums(known.last_phase[fixed.tests], fixed.examples).items():
+            counts.by_previous_phase[phase] = counts.by_previous_phase.get(phase, 0) + inputs
+        self._all_by_parent.update(sums(new.parents, new.examples))
         turns = np.full(len(new.tests), turn, dtype=np.int32)
         if len(self._tests):
             at = np.searchsorted(self._tests, new.tests)
             self._tests = np.insert(self._tests, at, new.tests)
             self._turns = np.insert(self._turns, at, turns)
-            self._origins = np.insert(self._origins, at, new.origins)
+            self._parents = np.insert(self._parents, at, new.parents)
         else:
-            self._tests, self._turns, self._origins = new.tests, turns, new.origins
+            self._tests, self._turns, self._parents = new.tests, turns, new.parents
 
     def _note_skips(self, skipped: Numbers) -> None:
         skipped = np.union1d(self._skipped, skipped)
         self._skipped = skipped[positions_in(self._tests, skipped) < 0]
-        self._tally.skipped = len(self._skipped)
+        self._counts.skipped = len(self._skipped)
 
-    def note_vanished(self, origin_names: Sequence[str]) -> None:
+    def note_vanished(self, parent_names: Sequence[str]) -> None:
         query = "SELECT members FROM ledger_phases WHERE number = ?"
         for (members,) in self._db.execute(query, (self.number - 1,)):
-            tests, _, origins, _ = unpack(members)
-            gone = origins[positions_in(self._tests, tests) < 0]
-            ranked = [(-n, origin_names[each]) for each, n in sums(gone, None).items()]
-            self._tally.vanished = len(gone)
-            self._tally.vanished_from = min(ranked, default=(0, ""))[1]
+            tests, _, parents, _ = unpack(members)
+            gone = parents[positions_in(self._tests, tests) < 0]
+            ranked = [(-n, parent_names[each]) for each, n in sums(gone, None).items()]
+            self._counts.vanished = len(gone)
+            self._counts.vanished_from = min(ranked, default=(0, ""))[1]
 
     def save(self) -> None:
-        origins = sorted(self._all_by_origin.keys() | self._fresh_by_origin.keys())
-        fresh_inputs = [self._fresh_by_origin[each] for each in origins]
-        all_inputs = [self._all_by_origin[each] for each in origins]
+        parents = sorted(self._all_by_parent.keys() | self._fresh_by_parent.keys())
+        fresh_inputs = [self._fresh_by_parent[each] for each in parents]
+        all_inputs = [self._all_by_parent[each] for each in parents]
         self._db.execute(
             "REPLACE INTO ledger_phases VALUES (?, ?, ?, ?, ?)",
             (
                 self.number,
                 self._key,
-                json.dumps(vars(self._tally), separators=(",", ":")),
-                pack([origins, fresh_inputs, all_inputs]),
-                pack([self._tests, self._turns, self._origins, self._skipped]),
+                json.dumps(vars(self._counts), separators=(",", ":")),
+                pack([parents, fresh_inputs, all_inputs]),
+                pack([self._tests, self._turns, self._parents, self._skipped]),
             ),
         )
 
 
-def _lost_to_outage(executed: NumberedRoster) -> Mask:
+def _lost_to_outage(executed: NumberedResults) -> Mask:
     """When most random-input tests fail at once, those draws have explored nothing."""
     failed = executed.fresh & (executed.outcomes > Outcome.FLAKY)
     is_outage = failed.sum() >= _LEAST_OUTAGE and 2 * failed.sum() > executed.fresh.sum()

@@ -8,38 +8,38 @@ from numpy.typing import NDArray
 
 from ...runs.columns import Numbers
 from ...runs.keys import hash_of, suite_hash
-from ..storage.numbering import Registry
-from .known_tests import Memory
+from ..storage.numbering import Numbering
+from .known_tests import KnownTests
 
 _SUITE_END = re.compile(r"::| \[")  # A browser project follows in brackets.
 _FILE_NAME = re.compile(r".+\.(?:[cm]?[jt]sx?|py|rb|php|go|rs|dart|exs|lua|bats|sh|feature|robot)")
 
 
-def without_place(origin: str) -> str:
+def without_place(parent: str) -> str:
     """Without the folders or packages that lead to its file or class."""
-    suite = _SUITE_END.split(origin, maxsplit=1)[0]
+    suite = _SUITE_END.split(parent, maxsplit=1)[0]
     *folders, last = re.split(r"[/\\]", suite)
     if not folders and not _FILE_NAME.fullmatch(last):
         last = last.rpartition(".")[2]
-    return last + origin.removeprefix(suite) if last else origin
+    return last + parent.removeprefix(suite) if last else parent
 
 
-class Namesakes:
-    def __init__(self, registry: Registry, memory: Memory) -> None:
-        self._registry, self._memory = registry, memory
+class SameNamedTests:
+    def __init__(self, numbering: Numbering, known: KnownTests) -> None:
+        self._numbering, self._known = numbering, known
         self._groups: list[list[int]] = []
         """For each origin, all those that differ from it in place alone."""
         self._groups_by_name: dict[str, list[int]] = defaultdict(list)
 
-    def related_origins(self, origins: Numbers) -> list[int]:
+    def related_parents(self, parents: Numbers) -> list[int]:
         """Those of the origins that are known in several places, in all of their places."""
-        for name in self._registry.origin_names[len(self._groups) :]:
+        for name in self._numbering.parent_names[len(self._groups) :]:
             group = self._groups_by_name[without_place(name)]
             group.append(len(self._groups))
             self._groups.append(group)
-        firsts = {self._groups[origin][0] for origin in np.unique(origins).tolist()}
+        firsts = {self._groups[parent][0] for parent in np.unique(parents).tolist()}
         groups = (self._groups[first] for first in firsts)
-        return [origin for group in groups if len(group) > 1 for origin in group]
+        return [parent for group in groups if len(group) > 1 for parent in group]
 
     def pairs(self, tests: Numbers, candidates: Numbers) -> tuple[Numbers, Numbers]:
         """Tests with a namesake among the candidates, and those. No candidate serves twice."""
@@ -55,10 +55,10 @@ class Namesakes:
         Among namesakes, the last run comes first. Then the ends of their places decide, so that
         `pg` and `lite` keep their order when the folder above them moves.
         """
-        used, origins = np.unique(self._memory.origins[tests], return_inverse=True)
-        names = [self._registry.origin_names[origin] for origin in used]
+        used, parents = np.unique(self._known.parents[tests], return_inverse=True)
+        names = [self._numbering.parent_names[parent] for parent in used]
         swaps = [suite_hash(n.partition("::")[0]) ^ hash_of(without_place(n)) for n in names]
-        keys = self._registry.keys[tests] ^ np.array(swaps, dtype=np.int64)[origins]
+        keys = self._numbering.keys[tests] ^ np.array(swaps, dtype=np.int64)[parents]
         ranks = np.argsort(sorted(range(len(names)), key=lambda at: names[at][::-1]))
-        order = np.lexsort((ranks[origins], -self._memory.last_phase[tests], keys))
+        order = np.lexsort((ranks[parents], -self._known.last_phase[tests], keys))
         return tests[order], keys[order]

@@ -15,7 +15,13 @@ STORED_MESSAGE_LENGTH = 2_000
 STORED_TEXT_LENGTH = 6_000
 
 _ADDRESS = re.compile(r"0x[0-9a-fA-F]{6,}")
-_SIGNATURE_FIELDS = [field.name for field in fields(Signature)]
+# Histories hold four of a signature's fields under other names, which are part of the format.
+_STORED_NAMES = {field.name: field.name for field in fields(Signature)} | {
+    "is_unreachable": "outage",
+    "fingerprint": "way",
+    "rough_fingerprint": "rough_way",
+    "is_distinctive": "telling",
+}
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -52,7 +58,8 @@ class StoredFailure:
         message, kind, file, line = failure
         failure = Failure(message, "", kind, file, line)
         result = Result(suite, name, Outcome(outcome), failure, tuple(defects), source, fresh)
-        return cls(key, result, Signature(**signature), text, is_further)
+        values = {name: signature[stored] for name, stored in _STORED_NAMES.items()}
+        return cls(key, result, Signature(**values), text, is_further)
 
     def row(self) -> tuple[int, int, str, bytes]:
         """The digest leaves out what differs on every run, so a standing failure is stored once."""
@@ -62,7 +69,7 @@ class StoredFailure:
             [
                 [*test, result.defects, result.defect_source, result.fresh_input],
                 [failure.message, failure.type, failure.file, failure.line],
-                {name: getattr(self.signature, name) for name in _SIGNATURE_FIELDS},
+                {stored: getattr(self.signature, name) for name, stored in _STORED_NAMES.items()},
                 self.is_further,
             ],
             separators=(",", ":"),

@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...runs.columns import Roster
+from ...runs.columns import ResultColumns
 from ..header import RunHeader
 from .failures import StoredFailure
-from .numbering import NumberedRoster, Registry
+from .numbering import NumberedResults, Numbering
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class StoredRun:
     """A whole run, in terms that hold in any history."""
 
     header: RunHeader
-    roster: Roster
+    results: ResultColumns
     failures: tuple[StoredFailure, ...]
     sources: Collection[str]
 
@@ -31,8 +31,8 @@ class RunTable:
         """By run number. Numbers are local to one file, and say nothing of order."""
 
     @cached_property
-    def registry(self) -> Registry:
-        return Registry(self._db)
+    def numbering(self) -> Numbering:
+        return Numbering(self._db)
 
     def in_order(self) -> list[int]:
         return sorted(self.headers, key=lambda number: self.headers[number].position)
@@ -41,18 +41,18 @@ class RunTable:
         """0 in an empty history."""
         return max((header.recorded for header in self.headers.values()), default=0)
 
-    def insert(self, run: StoredRun) -> tuple[int, NumberedRoster]:
+    def insert(self, run: StoredRun) -> tuple[int, NumberedResults]:
         values = run.header.row()
         statement = f"INSERT INTO runs VALUES (NULL{', ?' * len(values)}) RETURNING number"
         [(number,)] = self._db.execute(statement, values)
         self.headers[number] = run.header
-        roster = self.registry.numbered(run.roster)
-        self._db.execute("INSERT INTO rosters VALUES (?, ?)", (number, roster.packed()))
+        results = self.numbering.numbered(run.results)
+        self._db.execute("INSERT INTO rosters VALUES (?, ?)", (number, results.packed()))
         self._db.executemany(
             "INSERT INTO sources VALUES (?, ?)", [(token, number) for token in run.sources]
         )
         self._insert_failures(number, run.failures)
-        return number, roster
+        return number, results
 
     def _insert_failures(self, number: int, failures: tuple[StoredFailure, ...]) -> None:
         rows = [failure.row() for failure in failures]
@@ -79,9 +79,9 @@ class RunTable:
         for number in numbers:
             del self.headers[number]
 
-    def roster(self, number: int) -> NumberedRoster:
+    def results(self, number: int) -> NumberedResults:
         [(blob,)] = self._db.execute("SELECT columns FROM rosters WHERE run = ?", (number,))
-        return NumberedRoster.unpacked(blob)
+        return NumberedResults.unpacked(blob)
 
     def whole(self, number: int) -> StoredRun:
         failures = self._db.execute(
@@ -91,7 +91,7 @@ class RunTable:
         )
         return StoredRun(
             self.headers[number],
-            self.registry.keyed(self.roster(number)),
+            self.numbering.keyed(self.results(number)),
             tuple(StoredFailure.from_row(*row) for row in failures),
             self._sources_by_run[number],
         )

@@ -10,7 +10,7 @@ from ..evidence import Evidence
 from ..posterior import FoundDefect
 from ..tabulated import Array
 from .grid import Grid
-from .likelihood import BROAD_HITS, TINY, Hits, batches, by_class, chance_found, log_missed
+from .likelihood import BROAD_HITS, TINY, HitCounts, batches, by_class, chance_found, log_missed
 from .unfound import SIZE_OF_SCALE
 
 _TYPICAL_NODES = 64
@@ -19,7 +19,7 @@ _TYPICAL_NODES = 64
 def estimates(evidence: Evidence, grid: Grid, *, with_sizes: bool) -> list[FoundDefect]:
     if not evidence.hits:
         return []
-    hits = Hits.of(evidence)
+    hits = HitCounts.of(evidence)
     # Hits are binomial, so they leave less doubt than a rate's as they near the exposure.
     doubt = 1 - hits.hits / (hits.exposure * evidence.inputs + 1)
 
@@ -35,7 +35,7 @@ def estimates(evidence: Evidence, grid: Grid, *, with_sizes: bool) -> list[Found
     return [found[pair] for pair in pairs]
 
 
-def _moments(hits: Hits, grid: Grid, unit: Array | float) -> Array:
+def _moments(hits: HitCounts, grid: Grid, unit: Array | float) -> Array:
     """The weight and two moments of `unit` times the rate: by pair, then by class and band."""
     likelihoods = by_class(hits, grid.mix, grid.shape, grid.scale)
     per_likelihood = grid.weight / sum(likelihoods)

@@ -1,4 +1,10 @@
-"""Keeping an outage from improving the robust model's answer: several fits, and the worst."""
+"""Keeping an outage from improving the robust model's answer: several fits, and the worst.
+
+An *outage* is one cause, such as a broken service, that fails many tests and may be taken for many
+defects. A *scenario* is the evidence without some defects that an outage could have made. An
+*excess* is more defects with like numbers of hits, at one exposure, than real defects would give. A
+*burst* is one exposure that holds more defects than all later ones together.
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -12,36 +18,36 @@ from ..distribution import Distribution
 from ..search import OUT_OF_REACH, least_inputs
 from ..tabulated import Array
 from .grid import quadrature
-from .likelihood import BROAD_HITS, Finds, Hits
+from .likelihood import BROAD_HITS, Finds, HitCounts
 
-_CROWD_SDS = 2
+_EXCESS_SDS = 2
 _LEAST_BURST = 20
-_LEAST_BROAD_CROWD = 50
+_LEAST_BROAD_EXCESS = 50
 _DISPERSION_AFTER_OUTAGE = 1.5  # Makes up for the real defects that are left out with it.
 _STEPS = 2**22
 
 
 def without_outages(finds: Finds) -> list[Finds]:
-    """Other readings of the finds, each without some defects that an outage could have made."""
+    """The scenarios that differ from the finds as they are."""
     hits = finds.hits
     narrow = hits[hits.hits < BROAD_HITS]
     kept = [hits, narrow]
-    if (crowded := _crowded(hits)).any():
-        kept += [_thinned(hits, crowded), narrow[(narrow.hits == 1) | ~_crowded(narrow)]]
-    if hits.defects[crowded & (hits.hits >= BROAD_HITS)].sum() >= _LEAST_BROAD_CROWD:
+    if (in_excess := _in_excess(hits)).any():
+        kept += [_thinned(hits, in_excess), narrow[(narrow.hits == 1) | ~_in_excess(narrow)]]
+    if hits.defects[in_excess & (hits.hits >= BROAD_HITS)].sum() >= _LEAST_BROAD_EXCESS:
         finds = replace(finds, dispersion=max(finds.dispersion, _DISPERSION_AFTER_OUTAGE))
     return _distinct(replace(finds, hits=each) for each in kept)[1:]
 
 
-def after_bursts(readings: list[Finds]) -> list[Finds]:
-    return _distinct(filter(None, map(_after_a_burst, readings)))
+def after_bursts(scenarios: list[Finds]) -> list[Finds]:
+    return _distinct(filter(None, map(_after_a_burst, scenarios)))
 
 
-def _distinct(readings: Iterable[Finds]) -> list[Finds]:
-    def table(hits: Hits) -> bytes:
+def _distinct(scenarios: Iterable[Finds]) -> list[Finds]:
+    def table(hits: HitCounts) -> bytes:
         return np.array([hits.defects, hits.hits, hits.exposure]).tobytes()
 
-    return list({table(each.hits): each for each in readings}.values())
+    return list({table(each.hits): each for each in scenarios}.values())
 
 
 def _after_a_burst(finds: Finds) -> Finds | None:
@@ -64,8 +70,8 @@ def _after_a_burst(finds: Finds) -> Finds | None:
     return replace(finds, hits=later, length=length, dispersion=_DISPERSION_AFTER_OUTAGE)
 
 
-def _crowded(hits: Hits) -> NDArray[np.bool_]:
-    """Which pairs share their exposure with a crowd of defects that have like numbers of hits.
+def _in_excess(hits: HitCounts) -> NDArray[np.bool_]:
+    """Which pairs share their exposure with an excess of defects that have like numbers of hits.
 
     Among 1, 2, 3-4, 5-8 ... hits, real defects seldom outnumber those of the band below, nor
     do those of 2 to 4 hits outnumber those of 1.
@@ -76,13 +82,13 @@ def _crowded(hits: Hits) -> NDArray[np.bool_]:
     np.add.at(defects, (phase, band), hits.defects)
     below = np.column_stack([defects[:, :-1], defects[:, 0]])
     above = np.column_stack([defects[:, 1:], defects[:, 1:3].sum(1)])
-    return np.asarray((above - below > _CROWD_SDS * np.sqrt(above + below)).any(1)[phase])
+    return np.asarray((above - below > _EXCESS_SDS * np.sqrt(above + below)).any(1)[phase])
 
 
-def _thinned(hits: Hits, crowded: NDArray[np.bool_]) -> Hits:
-    """At a crowded exposure, no more defects of each number of hits than of any lower number."""
+def _thinned(hits: HitCounts, in_excess: NDArray[np.bool_]) -> HitCounts:
+    """Where there is an excess, no more defects of each number of hits than of any lower one."""
     defects = hits.defects.copy()
-    for exposure in np.unique(hits.exposure[crowded]):
+    for exposure in np.unique(hits.exposure[in_excess]):
         pairs = hits.exposure == exposure
         before_any_gap = hits.hits[pairs] == 1 + np.arange(pairs.sum())
         defects[pairs] = np.minimum.accumulate(defects[pairs] * before_any_gap)

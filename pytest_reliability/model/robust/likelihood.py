@@ -55,7 +55,7 @@ def chance_found(
 
 
 @dataclass(frozen=True)
-class Hits:
+class HitCounts:
     """`defects` found with each distinct pair of hits and exposure."""
 
     defects: Array
@@ -91,7 +91,7 @@ class Hits:
 
 
 @dataclass(frozen=True)
-class Counts:
+class PhaseFinds:
     """`defects` with unknown hits, first found in the `length` inputs that follow `start`."""
 
     defects: Array
@@ -119,8 +119,8 @@ class Counts:
 class Finds:
     """All the defects that one fit is told of."""
 
-    hits: Hits
-    counts: Counts
+    hits: HitCounts
+    counts: PhaseFinds
     length: float = 1
     """The share of the campaign that they cover, and take for their unit."""
     dispersion: float = LEAST_DISPERSION
@@ -128,7 +128,7 @@ class Finds:
 
     @classmethod
     def of(cls, evidence: Evidence) -> Self:
-        return cls(Hits.of(evidence), Counts.of(evidence))
+        return cls(HitCounts.of(evidence), PhaseFinds.of(evidence))
 
     @property
     def defects(self) -> float:
@@ -154,7 +154,7 @@ class Finds:
                 row += np.einsum("i...,i...->...", defects, likelihood)
         return members
 
-    def _batches(self, nodes: int) -> Iterator[Hits | Counts]:
+    def _batches(self, nodes: int) -> Iterator[HitCounts | PhaseFinds]:
         for found in (self.hits, self.counts):
             yield from (found[part] for part in batches(len(found.defects), nodes))
 
@@ -165,7 +165,7 @@ def batches(items: int, nodes: int) -> Iterator[slice]:
 
 
 def by_class(
-    found: Hits | Counts, mix: Indices, shape: Array, scale: Array
+    found: HitCounts | PhaseFinds, mix: Indices, shape: Array, scale: Array
 ) -> tuple[Array, Array, Array]:
     """Each find's likelihood (the first axis) as a rare, a common and a broad defect.
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...errors import InputError, Notice
-from ...runs.run import Hits, Run, Totals
+from ...runs.run import HitsRow, Run, Totals
 from ...text.wording import listed, quoted
 from ..source import stem_of
 from .files import Report
@@ -106,7 +106,7 @@ def _label(files: list[str]) -> str:
 
 
 def _has_cases(run: Run) -> bool:
-    return len(run.roster) > 0 or any(each.counted_as is not None for each in run.problems)
+    return len(run.results) > 0 or any(each.counted_as is not None for each in run.problems)
 
 
 def _empty_files(phase: _Phase, united: Run) -> tuple[Notice, ...]:
@@ -132,8 +132,8 @@ def _summed(phase: _Phase) -> Totals:
     )
 
 
-def _summed_hits(tables: Sequence[Totals]) -> tuple[Hits, ...]:
-    rows: dict[str, list[Hits]] = {}
+def _summed_hits(tables: Sequence[Totals]) -> tuple[HitsRow, ...]:
+    rows: dict[str, list[HitsRow]] = {}
     for row in (row for table in tables for row in table.hits):
         rows.setdefault(row.defect, []).append(row)
     # An exposure is a running total already, so the latest stands.

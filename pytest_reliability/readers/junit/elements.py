@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 
 STATUS_ATTRIBUTES = frozenset({"status", "result", "ignored", "incomplete"})
-_TELLING_ATTRIBUTES = STATUS_ATTRIBUTES | {"classname", "id", "file", "line"}
+_USED_ATTRIBUTES = STATUS_ATTRIBUTES | {"classname", "id", "file", "line"}
 
 Attributes = dict[str, str]
 Columns = dict[str, list[str]]
@@ -64,7 +64,7 @@ class Case:
 
 
 def as_columns(cases: list[Attributes]) -> Columns:
-    keys = _TELLING_ATTRIBUTES.intersection(chain.from_iterable(cases)) | {"name"}
+    keys = _USED_ATTRIBUTES.intersection(chain.from_iterable(cases)) | {"name"}
     return {key: [case.get(key, "") for case in cases] for key in keys}
 
 

@@ -8,7 +8,7 @@ from ...failures.text import capped_failure
 from ...runs.pytest_names import is_unexpected_pass
 from ...runs.result import Failure, Outcome, Result, full_name
 from ...runs.run import Problem
-from ..properties import describe, telling_reason
+from ..properties import describe, reason_naming_defect
 from ..statuses import Statuses
 from .elements import STATUS_ATTRIBUTES, Attributes, Case, Columns, Detail, properties_in
 from .identity import is_script
@@ -127,7 +127,9 @@ def _title(suite: str, name: str) -> str:
 
 def _xfail_reason(case: Case) -> str | None:
     skips = case.tagged("skipped")
-    return telling_reason([s.message for s in skips if s.attributes.get("type") == "pytest.xfail"])
+    return reason_naming_defect(
+        [s.message for s in skips if s.attributes.get("type") == "pytest.xfail"]
+    )
 
 
 def _failure(case: Case, lines_from_zero: bool) -> Failure:
@@ -139,8 +141,8 @@ def _failure(case: Case, lines_from_zero: bool) -> Failure:
 def all_failures(case: Case, *, is_pytest: bool) -> list[tuple[Outcome, Failure]]:
     """Of a case that has several."""
     details = _verdicts(case, "failure", "error")
-    telling = filter(_says_anything, details if len(details) > 1 else ())
-    return [(_OUTCOME_OF_TAG[each.tag], _failure_in(case, each, is_pytest)) for each in telling]
+    kept = filter(_says_anything, details if len(details) > 1 else ())
+    return [(_OUTCOME_OF_TAG[each.tag], _failure_in(case, each, is_pytest)) for each in kept]
 
 
 def _says_anything(detail: Detail) -> bool:

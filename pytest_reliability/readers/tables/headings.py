@@ -51,16 +51,16 @@ SYNONYMS = {
 }
 
 
-class Kind(Enum):
+class TableKind(Enum):
     RESULTS = "results"
     HITS = "hits"
     COUNTS = "counts"
 
 
 _ROLES = {
-    Kind.RESULTS: ("phase", "test", "suite", "outcome", "defect", "message"),
-    Kind.HITS: ("phase", "inputs", "defect", "hits", "exposure"),
-    Kind.COUNTS: ("phase", "inputs", "new_defects"),
+    TableKind.RESULTS: ("phase", "test", "suite", "outcome", "defect", "message"),
+    TableKind.HITS: ("phase", "inputs", "defect", "hits", "exposure"),
+    TableKind.COUNTS: ("phase", "inputs", "new_defects"),
 }
 _OPTIONAL_EXTRAS = {"suite", "message"}
 
@@ -100,13 +100,13 @@ class Header:
         return len({at for columns in self._found.values() for at in columns})
 
     @property
-    def kind(self) -> Kind | None:
+    def kind(self) -> TableKind | None:
         has = {role for role, columns in self._found.items() if columns}
         if has >= {"inputs", "defect", "hits"}:
-            return Kind.HITS
+            return TableKind.HITS
         if "test" in has and has & {"outcome", "defect"} and "hits" not in has:
-            return Kind.RESULTS
-        return Kind.COUNTS if has >= {"inputs", "new_defects"} and "hits" not in has else None
+            return TableKind.RESULTS
+        return TableKind.COUNTS if has >= {"inputs", "new_defects"} and "hits" not in has else None
 
     @property
     def date_column(self) -> int | None:
@@ -115,12 +115,12 @@ class Header:
     def is_chosen(self, role: str) -> bool:
         return any(self._chosen.get(role, ()))
 
-    def columns(self, kind: Kind) -> dict[str, list[int]]:
+    def columns(self, kind: TableKind) -> dict[str, list[int]]:
         """Raises ValueError, with the cause and the cure, where a role is in doubt."""
         if cause := self.unmatched_option():
             raise ValueError(cause)
         columns = {role: self._found[role] for role in _ROLES[kind]}
-        if kind is not Kind.RESULTS:  # In a results table, a date is when one test ran.
+        if kind is not TableKind.RESULTS:  # In a results table, a date is when one test ran.
             columns["phase"] = columns["phase"] or self._found["period"][:1]
         for role, found in columns.items():
             if len(found) > 1 and role not in _OPTIONAL_EXTRAS and not self._may_repeat(role, kind):
@@ -147,11 +147,11 @@ class Header:
             if heading and any(heading == each or fnmatchcase(heading, each) for each in wanted)
         ]
 
-    def _may_repeat(self, role: str, kind: Kind) -> bool:
+    def _may_repeat(self, role: str, kind: TableKind) -> bool:
         """Trackers export a test's several defects as several columns of one name."""
         names = {_plain(self.headings[at]) for at in self._found[role]}
         is_list = self.is_chosen(role) or len(names) == 1
-        return role == "defect" and kind is Kind.RESULTS and is_list
+        return role == "defect" and kind is TableKind.RESULTS and is_list
 
     def _ambiguity(self, role: str, found: Sequence[int]) -> str:
         cure = f"Choose with --{role}-column, or rename" if role in self._chosen else "Rename"

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
 from ...text.wording import quoted
-from .phase_order import moment_of, numbers_in, readings
+from .phase_order import date_orders, moment_of, numbers_in
 
 _PERIODS = {"week|wk|w|ww|cw|kw": 53, "month|m": 12, "day": 31, "quarter|q": 4}
 # A counter of unknown period has started again if it falls this far, to this or less.
@@ -16,14 +16,14 @@ def contradiction(
     order: Sequence[str], dates: Mapping[str, Collection[str]], date_order: str
 ) -> str:
     """Names a phase that began and ended before the one it follows, however the dates are read."""
-    by_reading = [
+    by_date_order = [
         {name: [m for text in dates.get(name, ()) if (m := moment_of(text, way))] for name in order}
-        for way in readings(date_order)
+        for way in date_orders(date_order)
     ]
-    understood = [sum(map(len, moments.values())) for moments in by_reading]
+    understood = [sum(map(len, moments.values())) for moments in by_date_order]
     doubts = [
         _first_step_back(moments)
-        for moments, count in zip(by_reading, understood, strict=True)
+        for moments, count in zip(by_date_order, understood, strict=True)
         if count == max(understood)
     ]
     return doubts[0] if all(doubts) else ""

@@ -56,14 +56,14 @@ def in_order(names: Sequence[str], date_order: str) -> list[str]:
     return _sorted(names, _numbering(plain) or [()] * len(names))
 
 
-def readings(date_order: str) -> list[str]:
+def date_orders(date_order: str) -> list[str]:
     return [date_order] if date_order else [_DAY_FIRST, _MONTH_FIRST]
 
 
-def moment_of(text: str, reading: str) -> _Key:
+def moment_of(text: str, which_first: str) -> _Key:
     """The day and the second. Empty if the text holds no date."""
     match = _date_in(text[:_LONGEST_NAME].lower())
-    return _moment(match, reading)[:2] if match else ()
+    return _moment(match, which_first)[:2] if match else ()
 
 
 def _sorted(names: Sequence[str], keys: Sequence[_Key]) -> list[str]:
@@ -78,8 +78,8 @@ def _by_date(
     names: Sequence[str], dates: Sequence[re.Match[str] | None], date_order: str
 ) -> list[str]:
     orders = []
-    for reading in readings(date_order):
-        keys = [_moment(match, reading) for match in dates if match]
+    for which_first in date_orders(date_order):
+        keys = [_moment(match, which_first) for match in dates if match]
         if all(keys):
             orders.append(_sorted(names, keys))
     example = ", ".join(map(quoted, names[:3]))
@@ -94,13 +94,13 @@ def _by_date(
     return orders[0]
 
 
-def _moment(match: re.Match[str], reading: str) -> _Key:
+def _moment(match: re.Match[str], which_first: str) -> _Key:
     """Empty if there is no such day."""
     parts = match.groupdict()
     day, month = parts.get("day") or "1", parts.get("month", "")
     if "first" in parts:
         day, month = parts["first"], parts["second"]
-        day, month = (day, month) if reading == _DAY_FIRST else (month, day)
+        day, month = (day, month) if which_first == _DAY_FIRST else (month, day)
     year = int(parts["year"])
     year += 0 if year >= 100 else 2000 if year < 70 else 1900
     try:

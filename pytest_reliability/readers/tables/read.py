@@ -13,10 +13,10 @@ from .. import limits
 from ..archives import ZIP_MAGIC
 from ..source import NotAReportError, Source, head_of, stem_of
 from .csv import BrokenRowError, text_sheets
-from .headings import Header, Kind
+from .headings import Header, TableKind
 from .order_doubts import contradiction, wrap_around
 from .phase_order import AmbiguousDatesError, in_order
-from .records import Table
+from .records import Records
 from .results import read_results
 from .sheet import Sheet
 from .totals import read_counts, read_hits
@@ -24,7 +24,11 @@ from .xlsx import workbook_sheets
 
 ROWS_SEARCHED_FOR_HEADER = 50
 
-_READERS = {Kind.RESULTS: read_results, Kind.HITS: read_hits, Kind.COUNTS: read_counts}
+_READERS = {
+    TableKind.RESULTS: read_results,
+    TableKind.HITS: read_hits,
+    TableKind.COUNTS: read_counts,
+}
 _OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
 
 
@@ -44,7 +48,7 @@ def read_table(source: Source) -> list[Run]:
         return _runs(tables[0])
 
 
-def _note_skipped_sheets(table: Table, sheets: Sequence[Sheet]) -> None:
+def _note_skipped_sheets(table: Records, sheets: Sequence[Sheet]) -> None:
     if names := [
         quoted(each.name) for each in sheets if each is not table.sheet and _has_rows(each)
     ]:
@@ -72,14 +76,14 @@ def _refuse_unreadable(source: Source, magic: bytes) -> None:
         raise InputError(source.name, f"{cause}. Split it by phase.")
 
 
-def _tables(source: Source, sheets: Sequence[Sheet]) -> list[Table]:
+def _tables(source: Source, sheets: Sequence[Sheet]) -> list[Records]:
     """Those of the sheets that have a header; at least one."""
     tables, misses, faults = [], [], []
     for sheet in sheets:
         try:
             for line, header in _first_rows(source, sheet):
                 if header.kind:
-                    tables.append(Table(source, sheet, line, header, header.kind))
+                    tables.append(Records(source, sheet, line, header, header.kind))
                     break
                 misses.append((line, header))
         except BrokenRowError as fault:  # It may only be the wrong separator.
@@ -107,7 +111,7 @@ def _no_header(source: Source, rows: Sequence[tuple[int, Header]]) -> InputError
     return NotAReportError(source.name, cause, line=line)
 
 
-def _runs(table: Table) -> list[Run]:
+def _runs(table: Records) -> list[Run]:
     runs = _READERS[table.kind](table)
     if not runs:
         raise table.error(table.line, "no data: no row follows the header. Check the export.")
@@ -122,7 +126,7 @@ def _runs(table: Table) -> list[Run]:
     return [run.with_source(_token(run)) for run in ordered]
 
 
-def _note_doubtful_order(table: Table, appearing: list[str], order: list[str]) -> None:
+def _note_doubtful_order(table: Records, appearing: list[str], order: list[str]) -> None:
     date_order = table.source.options.date_order
     if doubt := contradiction(order, table.dates, date_order) or wrap_around(appearing, order):
         message = (
@@ -141,5 +145,5 @@ def _token(run: Run) -> str:
         sorted((row.defect, row.hits, row.exposure) for row in run.totals.hits),
     )
     digest = hashlib.sha256(ascii((run.phase, defects, totals)).encode())
-    digest.update(run.roster.keys.astype("<i8").tobytes() + run.roster.outcomes.tobytes())
+    digest.update(run.results.keys.astype("<i8").tobytes() + run.results.outcomes.tobytes())
     return digest.hexdigest()[:32]

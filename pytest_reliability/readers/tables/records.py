@@ -10,7 +10,7 @@ from itertools import compress, count
 from ...errors import InputError, Notice
 from ...text.wording import quoted
 from ..source import Source
-from .headings import Header, Kind
+from .headings import Header, TableKind
 from .sheet import MergedCell, Sheet
 
 _SUM_LABEL = re.compile(r"(?:grand |sub-?)?(?:totals?|sum|average)(?::.*|\W*)", re.IGNORECASE)
@@ -37,8 +37,10 @@ class Record:
     cells: list[str]
 
 
-class Table:
-    def __init__(self, source: Source, sheet: Sheet, line: int, header: Header, kind: Kind) -> None:
+class Records:
+    def __init__(
+        self, source: Source, sheet: Sheet, line: int, header: Header, kind: TableKind
+    ) -> None:
         self.source = source
         self.sheet = sheet
         self.line = line
@@ -116,7 +118,7 @@ class Table:
         first = next(filter(None, cells))
         if _SUM_LABEL.fullmatch(first):
             has_words = any(map(str.isalpha, "".join(cells).removeprefix(first)))
-            return not (has_words and self.kind is Kind.RESULTS)
+            return not (has_words and self.kind is TableKind.RESULTS)
         filled = list(compress(count(), cells))
         if filled == self.columns.get("phase"):
             return not first[0].isdigit() and MergedCell not in map(type, cells)
@@ -135,7 +137,7 @@ class Table:
         self, record: Record, merged: list[int], *, is_new_phase: bool
     ) -> None:
         """A figure merged over rows may be that of each, or their sum."""
-        has_own_inputs = is_new_phase or self.kind is Kind.COUNTS
+        has_own_inputs = is_new_phase or self.kind is TableKind.COUNTS
         for role in ["hits", "new_defects"] + ["inputs"] * has_own_inputs:
             if role in self.columns and self.columns[role][0] in merged:
                 cause = f"{self.heading(role)} is merged with the row above"

@@ -11,7 +11,7 @@ from ...runs.run import Run, RunBuilder
 from ...text.wording import quoted
 from ..properties import split_ids
 from ..statuses import Statuses, how_to_map
-from .records import Record, Table
+from .records import Record, Records
 
 _NOTHING = {"nan", "nil", "#n/a", "--", "\N{EN DASH}", "\N{EM DASH}"}
 # Taken as an ID, one of these would merge every defect that is still to be filed.
@@ -25,7 +25,7 @@ _PASSES_AT_ONCE = 100
 _Test = tuple[str, str]
 
 
-def read_results(table: Table) -> dict[str, Run]:
+def read_results(table: Records) -> dict[str, Run]:
     rows = _Rows(table)
     phases: dict[str, _Phase] = defaultdict(_Phase)
     for record in table:
@@ -80,7 +80,7 @@ def _merged(first: Result, second: Result) -> Result:
 
 
 class _Rows:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Records) -> None:
         self._table = table
         self._statuses = Statuses(table.source.options.outcomes)
         self._has_outcomes = "outcome" in table.columns
@@ -178,7 +178,7 @@ def _is_prose(text: str) -> bool:
     return len(words) >= _WORDS_IN_PROSE or (len(words) > 1 and ":" in text)
 
 
-def _how_to_choose_defects(table: Table) -> str:
+def _how_to_choose_defects(table: Records) -> str:
     insist = f"To take its text as IDs, give --defect-column {table.heading('defect')}."
     if not (others := table.unused_columns()):
         return insist

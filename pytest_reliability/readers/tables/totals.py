@@ -3,17 +3,17 @@
 from collections import defaultdict
 
 from ...errors import Notice
-from ...runs.run import Hits, Run, Totals
+from ...runs.run import HitsRow, Run, Totals
 from ...text.wording import quoted
 from ..properties import split_ids
 from .numbers import NumberReader
-from .records import Record, Table
+from .records import Record, Records
 from .sum_rows import named_sums, possible_sum
 
 _NUMERIC_ROLES = ("inputs", "hits", "exposure", "new_defects")
 
 
-def read_hits(table: Table) -> dict[str, Run]:
+def read_hits(table: Records) -> dict[str, Run]:
     figures = _Figures(table)
     phases: dict[str, list[Record]] = defaultdict(list)
     for record in figures.records:
@@ -21,7 +21,7 @@ def read_hits(table: Table) -> dict[str, Run]:
     return _runs(figures, {name: _phase_of_hits(figures, rows) for name, rows in phases.items()})
 
 
-def read_counts(table: Table) -> dict[str, Run]:
+def read_counts(table: Records) -> dict[str, Run]:
     figures = _Figures(table)
     phases: dict[str, Totals] = {}
     for number, record in enumerate(figures.records, start=1):
@@ -37,7 +37,7 @@ def read_counts(table: Table) -> dict[str, Run]:
 
 
 class _Figures:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Records) -> None:
         self.table = table
         self.records = list(table)
         cells = (table.cell(record, role) for record in self.records for role in _NUMERIC_ROLES)
@@ -77,7 +77,7 @@ def _runs(figures: _Figures, phases: dict[str, Totals]) -> dict[str, Run]:
 
 def _phase_of_hits(figures: _Figures, records: list[Record]) -> Totals:
     inputs = _inputs(figures, records)
-    rows: dict[str, Hits] = {}
+    rows: dict[str, HitsRow] = {}
     for record in records:
         if row := _hits(figures, record, inputs):
             if row.defect in rows:
@@ -99,7 +99,7 @@ def _inputs(figures: _Figures, records: list[Record]) -> float | None:
     return inputs
 
 
-def _hits(figures: _Figures, record: Record, inputs: float | None) -> Hits | None:
+def _hits(figures: _Figures, record: Record, inputs: float | None) -> HitsRow | None:
     table = figures.table
     if not split_ids(defect := table.cell(record, "defect")):
         if figures.amount(record, "hits"):
@@ -110,4 +110,4 @@ def _hits(figures: _Figures, record: Record, inputs: float | None) -> Hits | Non
     if most is not None and hits > most:
         cause = f"{quoted(defect)} has {hits} hits from only {most:.15g} inputs. Correct either."
         raise table.error(record.line, cause)
-    return Hits(defect, hits, exposure) if hits else None
+    return HitsRow(defect, hits, exposure) if hits else None
