@@ -6,7 +6,7 @@ from functools import cache
 from scenarios import assessed, failure, passes, run
 
 from pytest_reliability import Failure, Outcome, Result, Run
-from pytest_reliability.runs.run import HitsRow, Problem, Totals
+from pytest_reliability.runs.header import HitsRow, Problem, Totals
 
 TRACKER = "https://tracker.example/browse/{id}"
 HOSTILE = [

@@ -10,10 +10,12 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from ..defects.catalogue import Catalogue, DefectRecord, catalogue, totals_of
+from ..defects.catalogue import Catalogue, catalogue
 from ..errors import UsageError
-from ..history.snapshot import Occurrence, Snapshot, StoredPhase
+from ..failures.records import DefectRecord, Occurrence
+from ..history.snapshot import Snapshot
 from ..model.evidence import Evidence
+from ..runs.phase import StoredPhase
 from ..settings.values import Settings
 from ..text.wording import suggestion
 
@@ -42,7 +44,7 @@ class Campaign:
         self.first = _first_phase(snapshot.phases, settings.since)
         self.phases = snapshot.phases[self.first - 1 :]
         self.last = len(snapshot.phases)
-        self._totals = {phase.number: totals_of(phase) for phase in self.phases}
+        self._totals = {phase.number: phase.totals for phase in self.phases}
         unproven = self._unproven_inputs()
         self.inputs = {p.number: max(0, self._inputs(p) - unproven[p.number]) for p in self.phases}
         self._inputs_through = dict(zip(self.inputs, accumulate(self.inputs.values()), strict=True))

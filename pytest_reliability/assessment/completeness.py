@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from ..defects.catalogue import totals_of
-from ..history.header import RunHeader
-from ..history.snapshot import StoredPhase
+from ..runs.header import RunHeader
+from ..runs.phase import StoredPhase
 from ..runs.revisions import short_revision
 from ..text.wording import counted, listed
 from .campaign import Campaign
@@ -26,7 +25,7 @@ def gaps(campaign: Campaign, *, is_outdated: bool) -> list[str]:
     reasons += missing_shards(runs)
     if is_outdated:
         reasons.append(f"it tested {short_revision(runs[-1].revision)}, and the code has moved on")
-    if totals_of(phase) is None:
+    if phase.totals is None:
         reasons += _thin_coverage(campaign, phase, runs)
     return list(dict.fromkeys(reasons))
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..history.snapshot import StoredPhase
+from ..history.snapshot import unpack_inputs
+from ..runs.phase import StoredPhase
 from ..runs.result import suite_in
 from .campaign import Campaign
 from .stopping import RECENT_PHASES
@@ -27,7 +28,7 @@ def inputs_by_parent(campaign: Campaign, phases: Iterable[StoredPhase]) -> dict[
             fresh_only = (
                 campaign.settings.repeats == "once" and not 1 < campaign.first == phase.number
             )
-            parents, inputs = phase.inputs_by_parent(fresh_only=fresh_only)
+            parents, inputs = unpack_inputs(phase, fresh_only=fresh_only)
             totals[parents] += inputs
     return {names[parent]: int(totals[parent]) for parent in np.flatnonzero(totals).tolist()}
 

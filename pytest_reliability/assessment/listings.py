@@ -4,11 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from urllib.parse import quote
 
-from ..defects.catalogue import DefectRecord, is_flaky
+from ..defects.catalogue import is_flaky
 from ..defects.life import Judge, was_reopened
-from ..history.header import RunHeader
-from ..history.snapshot import Occurrence, StoredPhase
+from ..failures.records import DefectRecord, Occurrence
 from ..model.posterior import FoundDefect, Posterior
+from ..runs.header import RunHeader
+from ..runs.phase import StoredPhase
 from ..runs.result import Outcome
 from .campaign import Campaign
 from .types import Defect, FailureExample, FlakyTest, Ignored, Phase, RunRow

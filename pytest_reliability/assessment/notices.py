@@ -5,10 +5,9 @@ from itertools import pairwise
 
 from scipy.special import bdtrc
 
-from ..defects.catalogue import totals_of
 from ..errors import Notice
-from ..history.snapshot import StoredPhase
 from ..model.evidence import FEW_DEFECTS
+from ..runs.phase import StoredPhase
 from ..text.wording import amount, counted, listed, percent
 from .campaign import Campaign
 from .completeness import missing_shards
@@ -158,7 +157,7 @@ def _from_readers(campaign: Campaign) -> list[Notice]:
 
 def _tables(facts: Facts) -> Iterator[Notice]:
     phases = facts.campaign.phases
-    if any(totals_of(phase) for phase in phases):
+    if any(phase.totals for phase in phases):
         message = "A table without tests cannot show a fix, so its defects are assumed fixed."
         yield Notice("assumed-fixed", message)
     if facts.evidence.counts:

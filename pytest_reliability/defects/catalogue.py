@@ -1,37 +1,15 @@
 """Every failure of a history, gathered by defect."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
 
-from ..history.snapshot import Occurrence, Snapshot, StoredPhase
+from ..failures.records import DefectRecord, Label, Occurrence
+from ..history.snapshot import Snapshot
+from ..runs.header import HitsRow
 from ..runs.result import Outcome
-from ..runs.run import HitsRow, Totals
 from ..settings.defect_rules import Rule
 from ..settings.values import Settings
-from .mapping import Label, Mapper
-
-
-@dataclass(eq=False)
-class DefectRecord:
-    """All that is known of one defect. Occurrences are in the order of their runs."""
-
-    label: Label
-    rule: Rule
-    occurrences: list[Occurrence] = field(default_factory=list)
-    table_rows: list[tuple[int, HitsRow]] = field(default_factory=list)
-    """With the number of each row's phase."""
-
-    @cached_property
-    def phases(self) -> Sequence[int]:
-        in_tables = (phase for phase, _ in self.table_rows)
-        return sorted({*(each.phase for each in self.occurrences), *in_tables})
-
-    @cached_property
-    def is_regression(self) -> bool:
-        """Whether each of its tests had passed on another revision before it first hit it."""
-        firsts = {each.stored.key: each for each in reversed(self.occurrences)}
-        return not self.table_rows and all(each.passed_before for each in firsts.values())
+from .mapping import Mapper
 
 
 @dataclass(frozen=True)
@@ -43,11 +21,6 @@ class Catalogue:
 
 def is_flaky(occurrence: Occurrence) -> bool:
     return occurrence.passed_on_retry or occurrence.stored.result.outcome is Outcome.FLAKY
-
-
-def totals_of(phase: StoredPhase) -> Totals | None:
-    """Totals cannot be united as tests can, so those of a corrected table replace the earlier."""
-    return next((run.totals for run in reversed(phase.runs) if run.totals), None)
 
 
 def catalogue(snapshot: Snapshot, settings: Settings, *, fine: bool = False) -> Catalogue:
@@ -94,5 +67,5 @@ def _labelled(
 
 def _table_rows(snapshot: Snapshot) -> Iterator[tuple[int, HitsRow]]:
     for phase in snapshot.phases:
-        if totals := totals_of(phase):
+        if totals := phase.totals:
             yield from ((phase.number, row) for row in totals.hits)

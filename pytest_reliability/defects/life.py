@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ..history.snapshot import Occurrence, Snapshot
+from ..failures.records import DefectRecord, Occurrence
+from ..history.snapshot import Snapshot
 from ..text.wording import counted
-from .catalogue import DefectRecord
 
 Status = Literal["open", "fixed", "assumed fixed", "accepted"]
 

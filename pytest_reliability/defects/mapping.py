@@ -1,11 +1,11 @@
 """Which defects each failure stands for: by rule, by name, or else by automatic grouping."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ..errors import UsageError
-from ..history.snapshot import Occurrence
-from ..history.storage.failures import StoredFailure
+from ..failures.records import Label, Occurrence
+from ..failures.stored import StoredFailure
 from ..hooks import hookimpl, plugin_manager
 from ..runs.result import Outcome, Result
 from ..settings.defect_rules import Rule, merge_targets
@@ -18,14 +18,6 @@ _NAMED_REASONS = {
     "xfail": "The reason of an expected failure names it.",
     "extension": "An installed extension mapped the failures to it.",
 }
-
-
-@dataclass(frozen=True)
-class Label:
-    id: str
-    source: str
-    reason: str
-    title: str = ""
 
 
 class _NamedDefects:

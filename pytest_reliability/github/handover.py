@@ -9,7 +9,8 @@ from pathlib import Path
 from ..errors import InputError, UsageError
 from ..history.storage.runs import StoredRun
 from ..history.store import History
-from ..runs.run import Problem, Run
+from ..runs.header import Problem
+from ..runs.run import Run
 from ..text.wording import listed
 from .job import Job
 from .job_results import Labels

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import InputError
-from ..history.header import RunHeader
 from ..history.storage.runs import StoredRun
 from ..history.store import History
 from ..readers.discovery.paths import read_paths
 from ..readers.discovery.walking import expand
+from ..runs.header import RunHeader
 from ..runs.revisions import commit_of
 from ..runs.run import Run
 from ..settings.values import ReadOptions

@@ -12,8 +12,8 @@ from ..errors import Notice, UsageError
 from ..git.checkout import Checkout
 from ..git.remote import Heads, Remote, lineage
 from ..history.branch import DataBranch
-from ..history.header import RunHeader
 from ..history.store import History
+from ..runs.header import RunHeader
 from ..settings.values import Settings
 from ..text.wording import counted, listed
 from .job import pull_request, repository_url

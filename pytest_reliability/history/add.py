@@ -8,10 +8,10 @@ from uuid import uuid4
 
 import numpy as np
 
+from ..failures.stored import STORED_MESSAGE_LENGTH, StoredFailure
 from ..runs.columns import ResultColumns
+from ..runs.header import RunHeader
 from ..runs.run import Run
-from .header import RunHeader
-from .storage.failures import STORED_MESSAGE_LENGTH, StoredFailure
 from .storage.runs import RunTable, StoredRun
 
 

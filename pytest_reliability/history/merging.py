@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
+from ..runs.header import RunHeader
 from .counting.ledger import Ledger
-from .header import RunHeader
 from .storage.database import Database
 from .storage.runs import RunTable
 

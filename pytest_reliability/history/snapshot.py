@@ -5,61 +5,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from ..failures.records import Clearance, Occurrence
+from ..runs.header import RunHeader
+from ..runs.phase import StoredPhase
 from ..runs.revisions import short_revision
 from .counting.known_tests import KnownTests
 from .counting.moves import Moves
-from .counting.phase_counts import PhaseCounts
-from .header import RunHeader
-from .storage.failures import StoredFailure
+from .counting.phase_counts import counts_from_json
+from .storage.failures import failure_from_row
 from .storage.numbering import parent_names
 from .storage.packing import Column, unpack
 from .storage.runs import RunTable
-
-
-@dataclass(frozen=True, eq=False)
-class StoredPhase:
-    number: int
-    name: str
-    runs: tuple[RunHeader, ...]
-    counts: PhaseCounts
-    packed_parents: bytes
-
-    def inputs_by_parent(self, *, fresh_only: bool) -> tuple[Column, Column]:
-        parents, fresh_inputs, all_inputs = unpack(self.packed_parents)
-        return parents, fresh_inputs if fresh_only else all_inputs
-
-
-@dataclass(frozen=True, slots=True)
-class Clearance:
-    """The later pass that cleared a failure, and the testing since."""
-
-    phase: int
-    recorded: int
-    clean_inputs: int
-    clean_draws: int
-    """Passing executions of the failed test's function, if it draws random input."""
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class Occurrence:
-    """One failure in one run."""
-
-    run: RunHeader
-    phase: int
-    stored: StoredFailure
-    test: int
-    """The same number wherever the test has moved."""
-    parent: int
-    draw: int
-    """Which input of a random-input test this was."""
-    parent_draws: int
-    is_old_test: bool
-    passed_before: bool
-    """On a different, known revision."""
-    passed_on_retry: bool
-    """In a later run on the same revision and environment."""
-    ever_passed: bool
-    clearance: Clearance | None
 
 
 @dataclass(frozen=True)
@@ -119,10 +75,16 @@ def read_phases(db: sqlite3.Connection, headers: Mapping[int, RunHeader]) -> lis
             number,
             names.of(runs[key][0], number),
             tuple(runs[key]),
-            *moves.applied(number, PhaseCounts.from_json(counts), parents),
+            *moves.applied(number, counts_from_json(counts), parents),
         )
         for number, key, counts, parents in rows
     ]
+
+
+def unpack_inputs(phase: StoredPhase, *, fresh_only: bool) -> tuple[Column, Column]:
+    """The parents of a phase's tests, and how many inputs each supplied."""
+    parents, fresh_inputs, all_inputs = unpack(phase.packed_parents)
+    return parents, fresh_inputs if fresh_only else all_inputs
 
 
 class _Names:
@@ -147,7 +109,7 @@ def _occurrences(
     db: sqlite3.Connection, headers: Mapping[int, RunHeader], phase_of: Mapping[str, int]
 ) -> Iterator[Occurrence]:
     stored = db.execute("SELECT number, key, content, text FROM failures")
-    failures = {number: StoredFailure.from_row(*row) for number, *row in stored}
+    failures = {number: failure_from_row(*row) for number, *row in stored}
     if not failures:
         return
     known, moves = KnownTests(db), Moves(db)

@@ -6,9 +6,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ..errors import UsageError
+from ..runs.header import RunHeader
 from ..runs.revisions import commit_of, short_revision
 from .counting.ledger import Ledger
-from .header import RunHeader
 from .storage.runs import RunTable, StoredRun
 
 _MILLISECOND = 1_000_000

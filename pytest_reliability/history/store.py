@@ -9,13 +9,14 @@ from typing import Self
 
 from ..errors import UsageError
 from ..failures.masking import Masker
+from ..runs.header import RunHeader
+from ..runs.phase import StoredPhase
 from ..runs.run import Run
 from ..text.wording import suggestion
 from .add import admitted, stored_twin
 from .counting.ledger import Ledger
-from .header import RunHeader
 from .merging import merge_into
-from .snapshot import Snapshot, StoredPhase, read_phases, read_snapshot
+from .snapshot import Snapshot, read_phases, read_snapshot
 from .splicing import append_to, drop_other_commits
 from .storage.database import Database
 from .storage.runs import RunTable, StoredRun

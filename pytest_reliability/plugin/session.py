@@ -81,7 +81,8 @@ class Session:
                         plugin.add_global_property(name, value)
 
     def _run(self, config: pytest.Config, missing: Sequence[str]) -> "Run":
-        from ..runs.run import Problem, RunBuilder
+        from ..runs.header import Problem
+        from ..runs.run import RunBuilder
 
         request, builder = self._request, RunBuilder()
         self._recorder.add_results_to(builder)

@@ -6,43 +6,9 @@ from typing import Self
 
 from ..errors import Notice, UsageError
 from .columns import ColumnsBuilder, ResultColumns
+from .header import Problem, Totals
 from .pytest_names import is_summary_of_subtests
 from .result import Failure, Outcome, Result
-
-
-@dataclass(frozen=True)
-class Problem:
-    """Why a run is not complete: a collection or suite error, an interruption, a selection."""
-
-    name: str
-    message: str
-    counted_as: Outcome | None = None
-    """Set where the runner reported it as a test case, so that our counts match the runner's."""
-
-    @property
-    def sentence(self) -> str:
-        first_line = self.message.strip().partition("\n")[0]
-        return f"{self.name}: {first_line}" if self.name else first_line
-
-
-@dataclass(frozen=True)
-class HitsRow:
-    """One row of a hits table."""
-
-    defect: str
-    hits: int
-    exposure: float | None = None
-
-
-@dataclass(frozen=True)
-class Totals:
-    """One phase of a table that names no tests."""
-
-    inputs: float | None
-    """None for an inspection."""
-    hits: tuple[HitsRow, ...] = ()
-    new_defects: int | None = None
-    """Set by a counts table, where hits are unknown."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@ import pytest
 from scenarios import assessed, campaign, codes, failure, passes, run
 
 from pytest_reliability import Outcome, Result, Run
-from pytest_reliability.runs.run import HitsRow, Totals
+from pytest_reliability.runs.header import HitsRow, Totals
 
 STEADY = campaign([[9, 7, 4, 3, 3, 2, 2, 1, 1, 1], [2, 1], [1]], 400)
 OLD_TESTS = [run(passes(400)), run(passes(400), [failure(n, f"D{n}") for n in range(9)])]

@@ -9,7 +9,7 @@ from scenarios import assessed, codes, failure, passes, run, settings, skip
 from pytest_reliability import Outcome
 from pytest_reliability.assessment.assess import assess
 from pytest_reliability.history.store import History
-from pytest_reliability.runs.run import Problem
+from pytest_reliability.runs.header import Problem
 
 ENOUGH = 3000
 

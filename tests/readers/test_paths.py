@@ -21,7 +21,7 @@ from reader_samples import (
 from pytest_reliability import Outcome, Result, Run, hookimpl, hooks
 from pytest_reliability.errors import InputError, UsageError
 from pytest_reliability.readers import limits
-from pytest_reliability.runs.run import HitsRow, Totals
+from pytest_reliability.runs.header import HitsRow, Totals
 
 A, B, C = (suite(case(name)) for name in "abc")
 SUMMARY = '<failsafe-summary result="254"><completed>0</completed></failsafe-summary>'

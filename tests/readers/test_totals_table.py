@@ -2,7 +2,7 @@ import pytest
 from reader_samples import codes, workbook
 
 from pytest_reliability.errors import InputError
-from pytest_reliability.runs.run import HitsRow, Totals
+from pytest_reliability.runs.header import HitsRow, Totals
 
 HITS, COUNTS = "phase,inputs,defect,hits,exposure\n", "phase;inputs;new_defects\n"
 

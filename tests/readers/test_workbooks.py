@@ -8,8 +8,8 @@ from reader_samples import codes, holds, workbook
 
 from pytest_reliability.errors import InputError
 from pytest_reliability.readers import limits
+from pytest_reliability.runs.header import HitsRow, Totals
 from pytest_reliability.runs.result import Outcome
-from pytest_reliability.runs.run import HitsRow, Totals
 
 RESULTS = [["test", "bug"], ["a", "B-1"], ["b"], ["c"], ["d"]]
 HITS = ["phase", "inputs", "defect", "hits"]

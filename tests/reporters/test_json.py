@@ -8,7 +8,7 @@ from scenarios import assessed, campaign, failure, passes, run
 
 from pytest_reliability import Outcome, Run
 from pytest_reliability.output.write import render
-from pytest_reliability.runs.run import HitsRow, Totals
+from pytest_reliability.runs.header import HitsRow, Totals
 
 DOCS = Path(__file__).parents[2] / "docs"
 

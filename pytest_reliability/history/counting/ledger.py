@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runs.columns import positions_in
+from ...runs.header import RunHeader
 from ...runs.result import Outcome
 from ...text.progress import progress
-from ..header import RunHeader
 from ..storage.numbering import NumberedResults
 from ..storage.runs import RunTable
 from .known_tests import NO_PHASE, KnownTests

@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runs.columns import Numbers, positions_in
+from ...runs.phase import PhaseCounts
 from ..storage.numbering import NumberedResults
 from ..storage.packing import pack, unpack
 from .known_tests import NO_PHASE, KnownTests
-from .phase_counts import PhaseCounts, sums
+from .phase_counts import sums
 from .same_names import SameNamedTests
 
 MoveRows = NDArray[np.void]

@@ -4,14 +4,14 @@ import json
 import sqlite3
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...runs.columns import Numbers, positions_in
+from ...runs.header import RunHeader
+from ...runs.phase import PhaseCounts
 from ...runs.result import Outcome
-from ..header import RunHeader
 from ..storage.numbering import NumberedResults
 from ..storage.packing import pack, unpack
 from .known_tests import NO_PHASE, KnownTests
@@ -21,38 +21,13 @@ Mask = NDArray[np.bool_]
 _LEAST_OUTAGE = 10
 
 
-@dataclass
-class PhaseCounts:
-    executed: int = 0
-    skipped: int = 0
-    inputs_in_phase: int = 0
-    """Each distinct test once: the paper's count."""
-    drawn: int = 0
-    """Inputs from random-input tests."""
-    by_previous_phase: dict[int, int] = field(default_factory=dict)
-    """The other inputs, by the phase that last executed them. It answers for any `since`."""
-    runs_by_job: dict[str, int] = field(default_factory=dict)
-    new_tests: int = 0
-    moved: int = 0
-    """Tests known before in another place. It is stored as 0: see `Moves.applied`."""
-    vanished: int = 0
-    """Tests executed in the phase before, and not in this one."""
-    vanished_from: str = ""
-
-    @classmethod
-    def from_json(cls, text: str) -> "PhaseCounts":
-        counts = cls(**json.loads(text))
-        counts.by_previous_phase = {int(k): n for k, n in counts.by_previous_phase.items()}
-        return counts
-
-
 class PhaseCounter:
     def __init__(self, db: sqlite3.Connection, key: str) -> None:
         self._db, self._key = db, key
         query = "SELECT number, tally, origins, members FROM ledger_phases WHERE key = ?"
         row = db.execute(query, (key,)).fetchone() or _blank_row(db)
         self.number: int = row[0]
-        self._counts = PhaseCounts.from_json(row[1])
+        self._counts = counts_from_json(row[1])
         parents, fresh_inputs, all_inputs = (column.tolist() for column in unpack(row[2]))
         self._fresh_by_parent = Counter(dict(zip(parents, fresh_inputs, strict=True)))
         self._all_by_parent = Counter(dict(zip(parents, all_inputs, strict=True)))
@@ -145,6 +120,13 @@ def _lost_to_outage(executed: NumberedResults) -> Mask:
     failed = executed.fresh & (executed.outcomes > Outcome.FLAKY)
     is_outage = failed.sum() >= _LEAST_OUTAGE and 2 * failed.sum() > executed.fresh.sum()
     return failed if is_outage else np.zeros_like(failed)
+
+
+def counts_from_json(text: str) -> PhaseCounts:
+    """A phase's counts, as they are stored."""
+    counts = PhaseCounts(**json.loads(text))
+    counts.by_previous_phase = {int(k): n for k, n in counts.by_previous_phase.items()}
+    return counts
 
 
 def _blank_row(db: sqlite3.Connection) -> tuple[int, str, bytes, bytes]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from ...runs.header import RunHeader
 from ...runs.revisions import commit_of
-from ..header import RunHeader
 
 
 class RevisionOrder:

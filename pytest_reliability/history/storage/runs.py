@@ -5,9 +5,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from ...failures.stored import StoredFailure
 from ...runs.columns import ResultColumns
-from ..header import RunHeader
-from .failures import StoredFailure
+from ...runs.header import RunHeader
+from .failures import failure_from_row, failure_to_row
+from .headers import header_from_row, header_to_row
 from .numbering import NumberedResults, Numbering
 
 
@@ -27,7 +29,7 @@ class RunTable:
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
         rows = db.execute("SELECT * FROM runs ORDER BY recorded, id")
-        self.headers = {number: RunHeader.from_row(row) for number, *row in rows}
+        self.headers = {number: header_from_row(row) for number, *row in rows}
         """By run number. Numbers are local to one file, and say nothing of order."""
 
     @cached_property
@@ -42,7 +44,7 @@ class RunTable:
         return max((header.recorded for header in self.headers.values()), default=0)
 
     def insert(self, run: StoredRun) -> tuple[int, NumberedResults]:
-        values = run.header.row()
+        values = header_to_row(run.header)
         statement = f"INSERT INTO runs VALUES (NULL{', ?' * len(values)}) RETURNING number"
         [(number,)] = self._db.execute(statement, values)
         self.headers[number] = run.header
@@ -55,7 +57,7 @@ class RunTable:
         return number, results
 
     def _insert_failures(self, number: int, failures: tuple[StoredFailure, ...]) -> None:
-        rows = [failure.row() for failure in failures]
+        rows = [failure_to_row(failure) for failure in failures]
         # Of two tellings of one failure the lesser stays, whichever came first.
         self._db.executemany(
             "INSERT INTO failures VALUES (NULL, ?, ?, ?, ?) ON CONFLICT (digest)"
@@ -92,7 +94,7 @@ class RunTable:
         return StoredRun(
             self.headers[number],
             self.numbering.keyed(self.results(number)),
-            tuple(StoredFailure.from_row(*row) for row in failures),
+            tuple(failure_from_row(*row) for row in failures),
             self._sources_by_run[number],
         )
 

@@ -4,7 +4,8 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...errors import InputError, Notice
-from ...runs.run import HitsRow, Run, Totals
+from ...runs.header import HitsRow, Totals
+from ...runs.run import Run
 from ...text.wording import listed, quoted
 from ..source import stem_of
 from .files import Report

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...failures.text import capped_failure
+from ...runs.header import Problem
 from ...runs.pytest_names import is_unexpected_pass
 from ...runs.result import Failure, Outcome, Result, full_name
-from ...runs.run import Problem
 from ..properties import describe, reason_naming_defect
 from ..statuses import Statuses
 from .elements import STATUS_ATTRIBUTES, Attributes, Case, Columns, Detail, properties_in

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError, Notice
-from ...runs.run import Problem, Run, RunBuilder
+from ...runs.header import Problem
+from ...runs.run import Run, RunBuilder
 from ...settings.keys import shard
 from ...text.wording import quoted
 from .. import properties

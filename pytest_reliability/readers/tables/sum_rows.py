@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Collection, Mapping
 
-from ...runs.run import Totals
+from ...runs.header import Totals
 
 _SUM_WORD = re.compile(
     r"\b(?:all|overall|(?:sub)?total\w*|sum|summary|combined|cumulative|whole|entire"

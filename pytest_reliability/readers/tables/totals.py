@@ -3,7 +3,8 @@
 from collections import defaultdict
 
 from ...errors import Notice
-from ...runs.run import HitsRow, Run, Totals
+from ...runs.header import HitsRow, Totals
+from ...runs.run import Run
 from ...text.wording import quoted
 from ..properties import split_ids
 from .numbers import NumberReader

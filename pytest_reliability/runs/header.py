@@ -1,14 +1,47 @@
-"""Everything the history knows of a run apart from its tests."""
+"""A run's *header*: all that the history knows of it apart from its tests."""
 
-import json
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 from ..errors import Notice
-from ..runs.result import Outcome
-from ..runs.run import HitsRow, Problem, Totals
+from .result import Outcome
 
-_DETAILS = ("problems", "totals", "notices", "narrowed", "executed")
+Position = tuple[int, str]
+"""Sorts runs into the order in which they were recorded."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why a run is not complete: a collection or suite error, an interruption, a selection."""
+
+    name: str
+    message: str
+    counted_as: Outcome | None = None
+    """Set where the runner reported it as a test case, so that our counts match the runner's."""
+
+    @property
+    def sentence(self) -> str:
+        first_line = self.message.strip().partition("\n")[0]
+        return f"{self.name}: {first_line}" if self.name else first_line
+
+
+@dataclass(frozen=True)
+class HitsRow:
+    """One row of a hits table."""
+
+    defect: str
+    hits: int
+    exposure: float | None = None
+
+
+@dataclass(frozen=True)
+class Totals:
+    """One phase of a table that names no tests."""
+
+    inputs: float | None
+    """None for an inspection."""
+    hits: tuple[HitsRow, ...] = ()
+    new_defects: int | None = None
+    """Set by a counts table, where hits are unknown."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +65,7 @@ class RunHeader:
     executed: int
 
     @property
-    def position(self) -> tuple[int, str]:
+    def position(self) -> Position:
         return self.recorded, self.id
 
     @property
@@ -56,28 +89,3 @@ class RunHeader:
         if self.revision and earlier.revision:
             return self.revision != earlier.revision
         return self.phase_key != earlier.phase_key or self.repeats(earlier)
-
-    def row(self) -> tuple[Any, ...]:
-        values = asdict(self)
-        details = {name: values.pop(name) for name in _DETAILS}
-        return *values.values(), json.dumps(details, separators=(",", ":"))
-
-    @classmethod
-    def from_row(cls, row: list[Any]) -> "RunHeader":
-        details = json.loads(row[-1])
-        return cls(  # type: ignore[misc]
-            *row[:-1],
-            problems=tuple(_problem(**each) for each in details["problems"]),
-            totals=details["totals"] and _totals(**details["totals"]),
-            notices=tuple(Notice(**each) for each in details["notices"]),
-            narrowed=details["narrowed"],
-            executed=details["executed"],
-        )
-
-
-def _problem(name: str, message: str, counted_as: int | None) -> Problem:
-    return Problem(name, message, None if counted_as is None else Outcome(counted_as))
-
-
-def _totals(inputs: float | None, hits: list[dict[str, Any]], new_defects: int | None) -> Totals:
-    return Totals(inputs, tuple(HitsRow(**each) for each in hits), new_defects)

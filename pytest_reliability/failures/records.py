@@ -1,0 +1,78 @@
+"""The record of failures over time.
+
+An *occurrence* is one failure in one run. It is *cleared* once its test passes on code that may
+have been fixed. A defect's *record* is all of its occurrences, and what the user says of it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ..runs.header import HitsRow, RunHeader
+from ..settings.defect_rules import Rule
+from .stored import StoredFailure
+
+
+@dataclass(frozen=True, slots=True)
+class Clearance:
+    """The later pass that cleared a failure, and the testing since."""
+
+    phase: int
+    recorded: int
+    clean_inputs: int
+    clean_draws: int
+    """Passing executions of the failed test's function, if it draws random input."""
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Occurrence:
+    """One failure in one run."""
+
+    run: RunHeader
+    phase: int
+    stored: StoredFailure
+    test: int
+    """The same number wherever the test has moved."""
+    parent: int
+    draw: int
+    """Which input of a random-input test this was."""
+    parent_draws: int
+    """How many inputs the random-input tests of its parent had drawn by then."""
+    is_old_test: bool
+    """Whether this very input had run in an earlier phase."""
+    passed_before: bool
+    """Whether this very input had passed on another known revision."""
+    passed_on_retry: bool
+    """In a later run on the same revision and environment."""
+    ever_passed: bool
+    clearance: Clearance | None
+
+
+@dataclass(frozen=True)
+class Label:
+    id: str
+    source: str
+    reason: str
+    title: str = ""
+
+
+@dataclass(eq=False)
+class DefectRecord:
+    """All that is known of one defect. Occurrences are in the order of their runs."""
+
+    label: Label
+    rule: Rule
+    occurrences: list[Occurrence] = field(default_factory=list)
+    table_rows: list[tuple[int, HitsRow]] = field(default_factory=list)
+    """With the number of each row's phase."""
+
+    @cached_property
+    def phases(self) -> Sequence[int]:
+        in_tables = (phase for phase, _ in self.table_rows)
+        return sorted({*(each.phase for each in self.occurrences), *in_tables})
+
+    @cached_property
+    def is_regression(self) -> bool:
+        """Whether each of its tests had passed on another revision before it first hit it."""
+        firsts = {each.stored.key: each for each in reversed(self.occurrences)}
+        return not self.table_rows and all(each.passed_before for each in firsts.values())

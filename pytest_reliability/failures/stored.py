@@ -1,0 +1,52 @@
+"""A failure as the history keeps it: masked, shortened, and with its signature taken first."""
+
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ..runs.keys import key_of
+from ..runs.result import Failure, Result
+from ..text.wording import clipped
+from .signature import Signature, signature_of
+
+STORED_MESSAGE_LENGTH = 2_000
+STORED_TEXT_LENGTH = 6_000
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class StoredFailure:
+    key: int
+    """The test's key, taken before any secret in its name was masked."""
+    result: Result
+    """Without the failure's text, which few readers need."""
+    signature: Signature
+    packed_text: bytes
+    is_further: bool
+    """Whether the test had failed otherwise before it, in the same run."""
+
+    @classmethod
+    def of(
+        cls, result: Result, mask: Callable[[str], str], *, is_further: bool = False
+    ) -> "StoredFailure":
+        failure = result.failure or Failure()
+        failure = replace(failure, message=mask(failure.message), text=mask(failure.text))
+        masked = replace(result, suite=mask(result.suite), name=mask(result.name), failure=failure)
+        brief = replace(failure, message=clipped(failure.message, STORED_MESSAGE_LENGTH), text="")
+        return cls(
+            key_of(result.test),
+            replace(masked, failure=brief),
+            signature_of(masked),
+            zlib.compress(clipped(failure.text, STORED_TEXT_LENGTH, "\n").encode()),
+            is_further,
+        )
+
+    @property
+    def failure(self) -> Failure:
+        return self.result.failure or Failure()
+
+    @property
+    def text(self) -> str:
+        return zlib.decompress(self.packed_text).decode()
+
+    def whole_result(self) -> Result:
+        return replace(self.result, failure=replace(self.failure, text=self.text))
