@@ -15,6 +15,7 @@ from ..errors import UsageError
 from ..failures.records import DefectRecord, Occurrence
 from ..history.snapshot import Snapshot
 from ..model.evidence import Evidence
+from ..rules.defect_status import is_regression
 from ..runs.phase import StoredPhase
 from ..settings.values import Settings
 from ..text.wording import suggestion
@@ -82,7 +83,7 @@ class Campaign:
     def fitted(self) -> Sequence[Finding]:
         """The findings that the model sees, in the order of `Evidence.hits`."""
         counts_all = self.settings.regressions == "count"
-        return [each for d, each in self.findings.items() if counts_all or not d.is_regression]
+        return [each for d, each in self.findings.items() if counts_all or not is_regression(d)]
 
     def evidence(self, through: int | None = None) -> Evidence:
         """The evidence as it stood after a phase; by default, the last."""

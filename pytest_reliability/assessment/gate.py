@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ..defects.life import FIXED_BY_RULE
 from ..errors import Notice
 from ..model.evidence import FEW_DEFECTS, Evidence
 from ..model.posterior import Threshold
@@ -103,7 +102,7 @@ def _left_out(facts: Facts) -> Iterator[tuple[str, str]]:
         ("ignored defects", [each.id for each in facts.ignored]),
         ("accepted defects", [each.id for each in facts.with_status("accepted")]),
         ("defects assumed fixed", [each.id for each in facts.with_status("assumed fixed")]),
-        ("fixed by a rule", [d.id for d in facts.defects if d.status_reason == FIXED_BY_RULE]),
+        ("fixed by a rule", [d.id for d in facts.defects if d.is_fixed_by_rule]),
         ("regressions left out", [d.id for d in facts.defects if d.regression and are_apart]),
     ):
         if names:

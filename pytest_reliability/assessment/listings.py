@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from urllib.parse import quote
 
-from ..defects.catalogue import is_flaky
-from ..defects.life import Judge, was_reopened
 from ..failures.records import DefectRecord, Occurrence
+from ..history.snapshot import Snapshot
 from ..model.posterior import FoundDefect, Posterior
+from ..rules.defect_status import HistoryEnd, is_flaky, is_regression, status_of, was_reopened
 from ..runs.header import RunHeader
 from ..runs.phase import StoredPhase
 from ..runs.result import Outcome
@@ -46,7 +46,7 @@ def _phase(
         inputs=campaign.inputs[phase.number],
         repeated=_repeated(campaign, phase),
         new_defects=len(new) + campaign.unnamed_defects(phase.number),
-        regressions=sum(record.is_regression for record in new),
+        regressions=sum(is_regression(record) for record in new),
         runs=tuple(map(_run_row, phase.runs)),
     )
 
@@ -64,12 +64,10 @@ def _run_row(run: RunHeader) -> RunRow:
 
 def list_defects(campaign: Campaign, posterior: Posterior) -> tuple[Defect, ...]:
     """Those of the included phases, and any earlier one that is still open."""
-    judge = Judge(campaign.snapshot, assume_fixed=campaign.settings.assume_fixed)
+    end = _end_of(campaign.snapshot)
     records = (finding.record for finding in campaign.fitted)
     estimates = dict(zip(records, posterior.found_defects(), strict=True))
-    defects = (
-        (d, _defect(campaign, d, judge, estimates.get(d))) for d in campaign.catalogue.defects
-    )
+    defects = ((d, _defect(campaign, d, end, estimates.get(d))) for d in campaign.catalogue.defects)
     return tuple(
         defect
         for record, defect in defects
@@ -77,20 +75,31 @@ def list_defects(campaign: Campaign, posterior: Posterior) -> tuple[Defect, ...]
     )
 
 
+def _end_of(snapshot: Snapshot) -> HistoryEnd:
+    runs, phase = snapshot.runs, snapshot.latest_phase
+    return HistoryEnd(
+        last_run=runs[-1] if runs else None,
+        current_runs={run.id for run in snapshot.standing_runs()},
+        phase=phase.number if phase else 0,
+        positions={run.id: run.position for run in runs},
+    )
+
+
 def _defect(
-    campaign: Campaign, record: DefectRecord, judge: Judge, estimate: FoundDefect | None
+    campaign: Campaign, record: DefectRecord, end: HistoryEnd, estimate: FoundDefect | None
 ) -> Defect:
     finding = campaign.findings.get(record)
     inspected = sum(row.hits for _, row in record.table_rows)
     hits, exposure = (finding.hits[-1], finding.exposures[-1]) if finding else (inspected, 0)
-    life = judge.life(record, inputs_per_hit=exposure / max(hits, 1))
+    assume_fixed, wait = campaign.settings.assume_fixed, exposure / max(hits, 1)
+    state = status_of(record, end, inputs_per_hit=wait, assume_fixed=assume_fixed)
     label, failures = record.label, record.occurrences
     return Defect(
         id=label.id,
         title=label.title or (failures[0].stored.signature.title if failures else ""),
         source=label.source,
-        status=life.status,
-        regression=record.is_regression,
+        status=state.status,
+        regression=is_regression(record),
         reopened=was_reopened(record),
         hits=hits,
         exposure=exposure,
@@ -100,7 +109,8 @@ def _defect(
         url=_url(campaign.settings.issue_url, record),
         size=estimate.size if estimate else None,
         detection=estimate.detection if estimate else None,
-        status_reason=life.reason,
+        status_reason=state.reason,
+        is_fixed_by_rule=state.is_by_rule,
         grouping_reason=label.reason,
         example=_example(failures[-1]) if failures else None,
     )

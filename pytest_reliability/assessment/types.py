@@ -7,10 +7,10 @@ built-in reporters alone: they stay out of the JSON and may change.
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ..defects.life import Status
 from ..errors import Notice
 from ..model.distribution import Summary
 from ..model.posterior import Threshold
+from ..rules.defect_status import Status
 from .chart_data import Charts
 
 FOR_DISPLAY = {"for_display": True}
@@ -73,6 +73,7 @@ class Defect:
     detection: Summary | None
     """The chance that one input hits it. Like `size`, None for a defect left out of the fit."""
     status_reason: str = field(metadata=FOR_DISPLAY, repr=False, compare=False)
+    is_fixed_by_rule: bool = field(metadata=FOR_DISPLAY, repr=False, compare=False)
     grouping_reason: str = field(metadata=FOR_DISPLAY, repr=False, compare=False)
     example: FailureExample | None = field(metadata=FOR_DISPLAY, repr=False, compare=False)
 

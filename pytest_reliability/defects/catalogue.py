@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ..failures.records import DefectRecord, Label, Occurrence
 from ..history.snapshot import Snapshot
+from ..rules.defect_status import is_flaky
 from ..runs.header import HitsRow
-from ..runs.result import Outcome
 from ..settings.defect_rules import Rule
 from ..settings.values import Settings
 from .mapping import Mapper
@@ -17,10 +17,6 @@ class Catalogue:
     defects: Sequence[DefectRecord]
     ignored: Sequence[DefectRecord]
     flaky: Sequence[Occurrence]
-
-
-def is_flaky(occurrence: Occurrence) -> bool:
-    return occurrence.passed_on_retry or occurrence.stored.result.outcome is Outcome.FLAKY
 
 
 def catalogue(snapshot: Snapshot, settings: Settings, *, fine: bool = False) -> Catalogue:

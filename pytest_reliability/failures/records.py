@@ -70,9 +70,3 @@ class DefectRecord:
     def phases(self) -> Sequence[int]:
         in_tables = (phase for phase, _ in self.table_rows)
         return sorted({*(each.phase for each in self.occurrences), *in_tables})
-
-    @cached_property
-    def is_regression(self) -> bool:
-        """Whether each of its tests had passed on another revision before it first hit it."""
-        firsts = {each.stored.key: each for each in reversed(self.occurrences)}
-        return not self.table_rows and all(each.passed_before for each in firsts.values())

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ..failures.records import Clearance, Occurrence
 from ..runs.header import RunHeader
 from ..runs.phase import StoredPhase
+from ..runs.retries import is_rerun
 from ..runs.revisions import short_revision
 from .counting.known_tests import KnownTests
 from .counting.moves import Moves
@@ -51,7 +52,7 @@ def _supersedes(later: RunHeader, earlier: RunHeader) -> bool:
     if later.revision and earlier.revision and later.revision != earlier.revision:
         return True
     is_smaller = later.narrowed and later.executed < earlier.executed
-    return later.repeats(earlier) and later.shard in (earlier.shard, "") and not is_smaller
+    return is_rerun(later, earlier) and later.shard in (earlier.shard, "") and not is_smaller
 
 
 def read_snapshot(db: sqlite3.Connection) -> Snapshot:

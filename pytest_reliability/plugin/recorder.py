@@ -11,6 +11,7 @@ from ..failures.text import capped_failure
 from ..readers.properties import describe, reason_naming_defect
 from ..runs.pytest_names import is_unexpected_pass, junit_identity
 from ..runs.result import Failure, Outcome, Result
+from ..runs.retries import is_retried_attempt, outcome_after_retry
 from .faults import Faults
 
 if TYPE_CHECKING:
@@ -38,11 +39,8 @@ class _Notes:
         """None if it was cut short before it showed anything."""
         if self.failures:
             return max(outcome for outcome, _ in self.failures)
-        if has_passed and not self.is_skipped:
-            return Outcome.FLAKY if self.retried else Outcome.PASSED
-        if self.retried:
-            return Outcome.FAILED
-        return Outcome.SKIPPED if self.is_skipped else None
+        last = Outcome.SKIPPED if self.is_skipped else Outcome.PASSED if has_passed else None
+        return outcome_after_retry(last) if self.retried else last
 
 
 class DeselectionRelay:
@@ -96,18 +94,22 @@ class Recorder:
             self._is_finished[report.nodeid] = report.when not in ("setup", "call")
             if report.user_properties:
                 self._notes[report.nodeid].properties = report.user_properties
-            if report.outcome != "passed":
+            if is_retried_attempt(report):
+                self._note_retry(report)
+            elif report.outcome != "passed":
                 self._note_other_outcome(report)
             elif report.when == "call":
                 self._passed.add(report.nodeid)
 
+    def _note_retry(self, report: pytest.TestReport) -> None:
+        notes = self._notes[report.nodeid]
+        notes.retried = notes.retried or notes.failure or _failure(report)
+        notes.is_skipped, notes.failures = False, []
+        self._passed.discard(report.nodeid)
+
     def _note_other_outcome(self, report: pytest.TestReport) -> None:
         notes = self._notes[report.nodeid]
-        if str(report.outcome) == "rerun":
-            notes.retried = notes.retried or notes.failure or _failure(report)
-            notes.is_skipped, notes.failures = False, []
-            self._passed.discard(report.nodeid)
-        elif hasattr(report, "wasxfail"):
+        if hasattr(report, "wasxfail"):
             notes.is_skipped = True
             notes.xfail_reasons += (report.wasxfail.removeprefix("reason: "),)
         elif report.skipped:

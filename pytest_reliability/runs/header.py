@@ -74,18 +74,5 @@ class RunHeader:
             return f"name:{self.phase}"
         return f"revision:{self.revision}" if self.revision else f"run:{self.id}"
 
-    def repeats(self, earlier: "RunHeader") -> bool:
-        """Whether this run tried again where `earlier` ran, and is not a job beside it."""
-        is_same_place = self.environment != "" and self.environment == earlier.environment
-        ours, theirs = set(self.shard.split()), set(earlier.shard.split())
-        is_same_part = not (ours and theirs and ours.isdisjoint(theirs))
-        return is_same_place and is_same_part and earlier.recorded <= self.follows
-
     def has_revision_of(self, other: "RunHeader") -> bool:
         return self.revision != "" and self.revision == other.revision
-
-    def may_follow_fix(self, earlier: "RunHeader") -> bool:
-        """Whether the code may have been fixed between `earlier` and this run."""
-        if self.revision and earlier.revision:
-            return self.revision != earlier.revision
-        return self.phase_key != earlier.phase_key or self.repeats(earlier)

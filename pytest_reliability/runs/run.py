@@ -9,6 +9,7 @@ from .columns import ColumnsBuilder, ResultColumns
 from .header import Problem, Totals
 from .pytest_names import is_summary_of_subtests
 from .result import Failure, Outcome, Result
+from .retries import can_be_flaky
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +104,7 @@ class RunBuilder:
         self._results.add_passes(suites, names)
 
     def add(self, result: Result) -> None:
-        if result.fresh_input and result.outcome is Outcome.FLAKY:
-            # The retry drew another input, so its pass says nothing about the one that failed.
+        if result.outcome is Outcome.FLAKY and not can_be_flaky(is_random=result.fresh_input):
             result = replace(result, outcome=Outcome.FAILED)
         if result.fresh_input or result.examples != 1:
             self._results.add_generated(

@@ -9,8 +9,9 @@ import sqlite3
 import numpy as np
 from numpy.typing import NDArray
 
+from ...rules import defect_status
 from ...runs.columns import positions_in
-from ...runs.header import RunHeader
+from ...runs.header import Position, RunHeader
 from ...runs.result import Outcome
 from ...text.progress import progress
 from ..storage.numbering import NumberedResults
@@ -18,7 +19,6 @@ from ..storage.runs import RunTable
 from .known_tests import NO_PHASE, KnownTests
 from .moves import MoveContext, Moves
 from .phase_counts import PhaseCounter
-from .revision_order import RevisionOrder
 from .same_names import SameNamedTests
 
 
@@ -29,7 +29,15 @@ class Ledger:
         self._db, self._runs = db, runs
         self._known, self._moves = KnownTests(db), Moves(db)
         self._same_named = SameNamedTests(runs.numbering, self._known)
-        self._order = RevisionOrder(runs.headers.values())
+        self._first_tested: dict[str, Position] = {}
+        for run in runs.headers.values():
+            self._note_versions(run)
+        cleared = db.execute(
+            "SELECT run, cleared_by, cleared_on_older_code FROM ledger_failures"
+            " WHERE cleared_by IS NOT NULL"
+        )
+        self._clearings: set[tuple[int, int, bool]] = set(cleared)
+        """A run that failed, a run that cleared some of that, and whether its code was older."""
 
     @classmethod
     def rebuild(cls, db: sqlite3.Connection, runs: RunTable) -> None:
@@ -54,7 +62,7 @@ class Ledger:
         is_fresh = counter.enter(run, results, executed, self._known)
         counter.note_vanished(numbering.parent_names)
         counter.save()
-        self._order.note(run)
+        self._note_versions(run)
         self._revive_failures(run)
         self._settle_failures(number, executed)
         context = MoveContext(executed.tests, self._known, self._same_named)
@@ -112,17 +120,23 @@ class Ledger:
             [(number, failure, *facts[key]) for failure, key in failures],
         )
 
-    def _revive_failures(self, run: RunHeader) -> None:
-        """A pass is no fix back on the revision that failed, as after `git stash pop`.
+    def _note_versions(self, run: RunHeader) -> None:
+        for version in defect_status.versions_of(run):
+            first = self._first_tested.get(version, run.position)
+            self._first_tested[version] = min(first, run.position)
 
-        And a pass on older code, as in a bisection, holds only until other code runs.
-        """
-        self._db.execute(
-            "UPDATE ledger_failures SET cleared_by = NULL WHERE cleared_by IS NOT NULL"
-            " AND (run IN (SELECT number FROM runs WHERE revision = :now AND revision != '')"
-            " OR cleared_on_older_code"
-            " AND cleared_by IN (SELECT number FROM runs WHERE revision != :now))",
-            {"now": run.revision},
+    def _revive_failures(self, run: RunHeader) -> None:
+        headers, undoes = self._runs.headers, defect_status.undoes_clearing
+        undone = [
+            (failed_in, cleared_in, was_older)
+            for failed_in, cleared_in, was_older in self._clearings
+            if undoes(run, headers[failed_in], headers[cleared_in], was_older_code=was_older)
+        ]
+        self._clearings.difference_update(undone)
+        self._db.executemany(
+            "UPDATE ledger_failures SET cleared_by = NULL"
+            " WHERE run = ? AND cleared_by = ? AND cleared_on_older_code = ?",
+            undone,
         )
 
     def _settle_failures(self, number: int, executed: NumberedResults) -> None:
@@ -134,10 +148,10 @@ class Ledger:
         positions = positions_in(executed.tests, waiting)
         for at in positions[positions >= 0]:
             if executed.outcomes[at] <= Outcome.FLAKY:
-                is_clean = executed.outcomes[at] == Outcome.PASSED
-                self._settle(number, int(executed.tests[at]), is_clean, bool(executed.fresh[at]))
+                outcome = Outcome(executed.outcomes[at])
+                self._settle(number, int(executed.tests[at]), outcome, bool(executed.fresh[at]))
 
-    def _settle(self, number: int, test: int, is_clean: bool, is_random: bool) -> None:
+    def _settle(self, number: int, test: int, outcome: Outcome, is_random: bool) -> None:
         run, known = self._runs.headers[number], self._known
         waiting = self._db.execute(
             "SELECT run, failure, origin FROM ledger_failures"
@@ -146,14 +160,16 @@ class Ledger:
         )
         for failed_in, failure, parent in waiting.fetchall():
             earlier = self._runs.headers[failed_in]
-            if run.has_revision_of(earlier) and run.repeats(earlier) and not is_random:
+            if defect_status.shows_flaky(run, earlier, is_random=is_random):
                 self._update(failed_in, failure, passed_on_retry=True)
-            elif is_clean and run.may_follow_fix(earlier) and _could_show(run, earlier):
+            elif defect_status.clears(outcome, run, earlier):
+                is_older = defect_status.is_older_code(run, earlier, self._first_tested)
+                self._clearings.add((failed_in, number, is_older))
                 self._update(
                     failed_in,
                     failure,
                     cleared_by=number,
-                    cleared_on_older_code=self._order.is_older(run, than=earlier),
+                    cleared_on_older_code=is_older,
                     clean_draws_before=int(known.parent_clean_draws[parent]),
                     clean_inputs_before=known.clean_inputs,
                 )
@@ -164,8 +180,3 @@ class Ledger:
             f"UPDATE ledger_failures SET {assignments} WHERE run = ? AND failure = ?",
             (*values.values(), run, failure),
         )
-
-
-def _could_show(run: RunHeader, earlier: RunHeader) -> bool:
-    """A pass on Linux says nothing of a failure on Windows."""
-    return run.environment == earlier.environment or not (run.environment and earlier.environment)

@@ -8,19 +8,19 @@ from ...failures.text import capped_failure
 from ...runs.header import Problem
 from ...runs.pytest_names import is_unexpected_pass
 from ...runs.result import Failure, Outcome, Result, full_name
+from ...runs.retries import JUNIT_TAGS_BEFORE_A_PASS, outcome_after_retry
 from ..properties import describe, reason_naming_defect
 from ..statuses import Statuses
 from .elements import STATUS_ATTRIBUTES, Attributes, Case, Columns, Detail, properties_in
 from .identity import is_script
 
-FAILING_TAGS = ("failure", "error", "flakyFailure", "flakyError")
+FAILING_TAGS = ("failure", "error", *JUNIT_TAGS_BEFORE_A_PASS)
 
 _OUTCOME_OF_TAG = {
     "failure": Outcome.FAILED,
     "error": Outcome.ERRORED,
     "skipped": Outcome.SKIPPED,
-    "flakyFailure": Outcome.FLAKY,
-    "flakyError": Outcome.FLAKY,
+    **dict.fromkeys(JUNIT_TAGS_BEFORE_A_PASS, Outcome.FLAKY),
 }
 _PRECEDENCE = (Outcome.FAILED, Outcome.ERRORED, Outcome.SKIPPED, Outcome.FLAKY, Outcome.PASSED)
 _ONLY_SAYS_IT_RAN = {"", "run", "completed", "executed"}
@@ -101,8 +101,8 @@ def as_one_case(attempts: Sequence[Case]) -> Case:
     if all(_verdicts(case, "skipped") for case in earlier):
         return last
     retried = failures[0] if failures else Detail("", {})
-    # A retry that was skipped has not answered the failure.
-    tag = "failure" if _verdicts(last, "skipped") else "flakyFailure"
+    outcome = outcome_after_retry(Outcome.SKIPPED if _verdicts(last, "skipped") else Outcome.PASSED)
+    tag = next(tag for tag, meaning in _OUTCOME_OF_TAG.items() if meaning is outcome)
     return replace(last, details=[replace(retried, tag=tag), *last.details])
 
 

@@ -5,6 +5,7 @@ from xml.parsers import expat
 
 from ...errors import InputError
 from ...failures.text import MAX_TEXT_LENGTH
+from ...runs.retries import JUNIT_TAGS_BEFORE_A_FAILURE, JUNIT_TAGS_BEFORE_A_PASS
 from .. import limits
 from ..source import NotAReportError, Source
 from .elements import Attributes, Case, Columns, Detail, Suite, as_columns
@@ -12,8 +13,8 @@ from .shortcut import Piece, columns_of, pieces
 from .xml_text import XmlText
 
 _ROOTS = {"testsuites", "testsuite", "testrun", "testcase"}
-_DETAILS = {"failure", "error", "skipped", "flakyFailure", "flakyError", "property"}
-_IGNORED = {"system-out", "system-err", "rerunFailure", "rerunError"}
+_DETAILS = {"failure", "error", "skipped", "property", *JUNIT_TAGS_BEFORE_A_PASS}
+_IGNORED = {"system-out", "system-err", *JUNIT_TAGS_BEFORE_A_FAILURE}
 _CUT_SHORT = {
     expat.errors.codes[message]
     for message in (

@@ -1,0 +1,214 @@
+"""When a defect is fixed, flaky or a regression. docs/defects.md says the same for users.
+
+A failure waits for its test to pass. A pass on the same code makes it *flaky*. A pass on code that
+may have been fixed *clears* it, and a defect is fixed once all of its failures are cleared. A
+*regression* is a defect whose tests had all passed on another revision before they hit it.
+"""
+
+import math
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from ..failures.records import DefectRecord, Occurrence
+from ..runs.header import Position, RunHeader
+from ..runs.result import Outcome
+from ..runs.retries import can_be_flaky, is_rerun
+from ..runs.revisions import commit_of
+from ..text.wording import counted
+
+Status = Literal["open", "fixed", "assumed fixed", "accepted"]
+
+# A defect that is still there escapes this many times its usual wait only once in twenty.
+_CLEAN_WAITS = 3
+
+
+# What a later run does to one failure
+
+
+def shows_flaky(passed_in: RunHeader, failed_in: RunHeader, *, is_random: bool) -> bool:
+    """The test passed when the same code was run again in the same place."""
+    is_retry = passed_in.has_revision_of(failed_in) and is_rerun(passed_in, failed_in)
+    return is_retry and can_be_flaky(is_random=is_random)
+
+
+def clears(outcome: Outcome, run: RunHeader, failed_in: RunHeader) -> bool:
+    """The test passed at its first attempt, where it had failed, on code that may be fixed."""
+    # A pass on Linux says nothing of a failure on Windows.
+    places = {run.environment, failed_in.environment} - {""}
+    return outcome is Outcome.PASSED and len(places) < 2 and _may_follow_fix(run, failed_in)
+
+
+def _may_follow_fix(run: RunHeader, earlier: RunHeader) -> bool:
+    if run.revision and earlier.revision:
+        return run.revision != earlier.revision
+    return run.phase_key != earlier.phase_key or is_rerun(run, earlier)
+
+
+def versions_of(run: RunHeader) -> tuple[str, str]:
+    """Two names for the code that a run tested: with its uncommitted edits, and without."""
+    commit = commit_of(run.revision)
+    return run.revision and f"revision {run.revision}", commit and f"commit {commit}"
+
+
+def is_older_code(run: RunHeader, than: RunHeader, first_tested: Mapping[str, Position]) -> bool:
+    """Code is older if it was tested first. `first_tested` says when each version was."""
+    pairs = zip(versions_of(run), versions_of(than), strict=True)
+    return any(ours and other and first_tested[ours] < first_tested[other] for ours, other in pairs)
+
+
+def undoes_clearing(
+    run: RunHeader, failed_in: RunHeader, cleared_in: RunHeader, *, was_older_code: bool
+) -> bool:
+    """Whether a cleared failure must wait for a pass again.
+
+    It must when the code that failed comes back, as after `git stash pop`. And if it was cleared
+    on older code, such as `git bisect` checks out, it must as soon as any other code runs.
+    """
+    has_left_old_code = was_older_code and run.revision != cleared_in.revision
+    return has_left_old_code or run.has_revision_of(failed_in)
+
+
+# What kind of failure or defect it is
+
+
+def is_flaky(failure: Occurrence) -> bool:
+    """The test passed on a retry, within its run or in a later one."""
+    return failure.passed_on_retry or failure.stored.result.outcome is Outcome.FLAKY
+
+
+def is_regression(defect: DefectRecord) -> bool:
+    """Each of its tests had passed on another revision before it first hit the defect."""
+    firsts = {each.stored.key: each for each in reversed(defect.occurrences)}
+    return not defect.table_rows and all(each.passed_before for each in firsts.values())
+
+
+def was_reopened(defect: DefectRecord) -> bool:
+    """Whether it failed again after all its tests had passed."""
+    cleared_at = 0.0
+    for each in defect.occurrences:
+        if 0 < cleared_at < each.run.recorded:
+            return True
+        proof = None if each.stored.result.fresh_input else each.clearance
+        cleared_at = max(cleared_at, proof.recorded if proof else math.inf)
+    return False
+
+
+# Whether a defect is open
+
+
+@dataclass(frozen=True)
+class HistoryEnd:
+    """Where the history stands, against which a defect is judged."""
+
+    last_run: RunHeader | None
+    current_runs: Container[str]
+    """The IDs of the last run and of the jobs beside it."""
+    phase: int
+    """The number of the last run's phase."""
+    positions: Mapping[str, Position]
+    """Every run's place in the order, by its ID."""
+
+
+@dataclass(frozen=True)
+class DefectStatus:
+    """Whether a defect is open, and why in words."""
+
+    status: Status
+    reason: str
+    is_by_rule: bool = False
+    """Whether only a user's rule says that it is fixed."""
+
+
+def status_of(
+    defect: DefectRecord, end: HistoryEnd, *, inputs_per_hit: float, assume_fixed: bool
+) -> DefectStatus:
+    """Its tests speak first. A rule may accept any defect, but cannot fix one that fails now."""
+    by_tests = _by_tests(defect, end, inputs_per_hit, assume_fixed)
+    if by_tests.status == "fixed":
+        return by_tests
+    if defect.rule.accepted:
+        return DefectStatus("accepted", defect.rule.accepted)
+    if _fails_now(defect, end):
+        return by_tests
+    if _is_closed_by_rule(defect, end):
+        return DefectStatus("fixed", "A rule says that it is fixed.", is_by_rule=True)
+    if by_tests.status == "open":
+        return DefectStatus("open", f"{by_tests.reason} {_how_to_close(defect, end)}")
+    return by_tests
+
+
+def _by_tests(
+    defect: DefectRecord, end: HistoryEnd, inputs_per_hit: float, assume_fixed: bool
+) -> DefectStatus:
+    if not defect.occurrences:
+        return DefectStatus("assumed fixed", "Its table names no tests that could show a fix.")
+    if _fails_now(defect, end):
+        despite = ", though a rule says that it is fixed" if defect.rule.fixed else ""
+        return DefectStatus("open", f"It failed in the last run{despite}.")
+    if waiting := _uncleared(defect):
+        if assume_fixed and all(each.phase != end.phase for each in waiting):
+            reason = "It is from an earlier phase, and assume_fixed is set."
+            return DefectStatus("assumed fixed", reason)
+        return DefectStatus("open", _why_waiting(waiting[-1]))
+    if random := [each for each in defect.occurrences if each.stored.result.fresh_input]:
+        return _after_random_passes(random, inputs_per_hit)
+    return DefectStatus("fixed", "Its tests passed in a later run.")
+
+
+def _fails_now(defect: DefectRecord, end: HistoryEnd) -> bool:
+    return any(each.run.id in end.current_runs for each in _uncleared(defect))
+
+
+def _uncleared(defect: DefectRecord) -> Sequence[Occurrence]:
+    return [each for each in defect.occurrences if each.clearance is None]
+
+
+def _why_waiting(occurrence: Occurrence) -> str:
+    where = f" on {occurrence.run.environment}" if occurrence.run.environment else ""
+    return f"{occurrence.stored.result.test} has not passed{where} since the code could be fixed."
+
+
+def _after_random_passes(failures: Sequence[Occurrence], inputs_per_hit: float) -> DefectStatus:
+    """Enough clean inputs in all, and from its own tests: others may never come near it."""
+    latest = {each.parent: each for each in failures}.values()
+    hits = len({(each.stored.key, each.draw) for each in failures})
+    draws_per_hit = sum(each.parent_draws for each in latest) / hits
+    clean_draws = sum(each.clearance.clean_draws for each in latest if each.clearance)
+    clean_inputs = min(each.clearance.clean_inputs for each in failures if each.clearance)
+    for lacking, unit in (
+        (_CLEAN_WAITS * inputs_per_hit - clean_inputs, "more clean input"),
+        (_CLEAN_WAITS * draws_per_hit - clean_draws, "more clean execution"),
+    ):
+        if (whole := math.ceil(round(lacking, 6))) > 0:
+            to_go = f"{counted(whole, unit)} to go"
+            return DefectStatus(
+                "open", f"Its random-input tests pass now, which may be luck: {to_go}."
+            )
+    return DefectStatus(
+        "assumed fixed", "Its random-input tests have stayed clean for long enough."
+    )
+
+
+def _is_closed_by_rule(defect: DefectRecord, end: HistoryEnd) -> bool:
+    """A rule left from an earlier fix must not close a defect that came back."""
+    if not defect.rule.fixed_after:
+        return defect.rule.fixed and not _may_outlive_a_rule(defect, end)
+    named = end.positions.get(defect.rule.fixed_after)
+    return named is not None and all(each.run.position <= named for each in defect.occurrences)
+
+
+def _may_outlive_a_rule(defect: DefectRecord, end: HistoryEnd) -> bool:
+    """Whether it came back, or failed on the very code that ran last."""
+    last = end.last_run
+    is_in_this_code = any(last and last.has_revision_of(each.run) for each in _uncleared(defect))
+    has_gap = len(defect.phases) <= defect.phases[-1] - defect.phases[0]
+    return is_in_this_code or has_gap or was_reopened(defect)
+
+
+def _how_to_close(defect: DefectRecord, end: HistoryEnd) -> str:
+    dated = f'fixed_after = "{defect.occurrences[-1].run.id}"'
+    if defect.rule.fixed:
+        return f"Its rule does not cover the last failure. If that is fixed too, write {dated}."
+    line = dated if _may_outlive_a_rule(defect, end) else "fixed = true"
+    return f"If it is fixed and its test is gone for good, a rule can say {line}."
