@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from ..defects.catalogue import Catalogue, catalogue
 from ..errors import UsageError
-from ..failures.records import DefectRecord, Occurrence
+from ..failures.records import DefectRecord, occurrences_of
 from ..history.snapshot import Snapshot
 from ..model.evidence import Evidence
 from ..rules.defect_status import is_regression
+from ..rules.inputs import input_of, inputs_in_phase, wasted_inputs
 from ..runs.phase import StoredPhase
 from ..settings.values import Settings
 from ..text.wording import suggestion
@@ -46,8 +47,9 @@ class Campaign:
         self.phases = snapshot.phases[self.first - 1 :]
         self.last = len(snapshot.phases)
         self._totals = {phase.number: phase.totals for phase in self.phases}
-        unproven = self._unproven_inputs()
-        self.inputs = {p.number: max(0, self._inputs(p) - unproven[p.number]) for p in self.phases}
+        ignored, real = map(occurrences_of, (self.catalogue.ignored, self.catalogue.defects))
+        wasted = wasted_inputs(ignored, real, settings.repeats, self.first)
+        self.inputs = {p.number: max(0, self._inputs(p) - wasted[p.number]) for p in self.phases}
         self._inputs_through = dict(zip(self.inputs, accumulate(self.inputs.values()), strict=True))
 
     def name(self, phase: int) -> str:
@@ -67,12 +69,8 @@ class Campaign:
         return totals.new_defects or 0 if totals else 0
 
     def test_inputs(self, phase: StoredPhase) -> int:
-        counts = phase.counts
-        if self.settings.repeats == "count":
-            return counts.inputs_in_phase
-        return counts.drawn + sum(
-            n for at, n in counts.by_previous_phase.items() if at < self.first
-        )
+        """The inputs of a phase that come from tests, and not from a table's totals."""
+        return inputs_in_phase(phase.counts, self.settings.repeats, self.first)
 
     @cached_property
     def findings(self) -> dict[DefectRecord, Finding]:
@@ -113,30 +111,13 @@ class Campaign:
         totals = self._totals[phase.number]
         return self.test_inputs(phase) + (totals.inputs or 0 if totals else 0)
 
-    def _input_of(self, each: Occurrence) -> Hashable:
-        return each.test, each.phase if self.settings.repeats == "count" else each.draw
-
-    def _unproven_inputs(self) -> Counter[int]:
-        """By phase, the inputs that only ever met an ignored failure: they tested nothing."""
-        if not self.catalogue.ignored:
-            return Counter()
-        real = {self._input_of(each) for d in self.catalogue.defects for each in d.occurrences}
-        phases: dict[Hashable, int] = {}
-        for record in self.catalogue.ignored:
-            for each in record.occurrences:
-                is_single_try = self.settings.repeats == "count" or each.stored.result.fresh_input
-                if each.phase >= self.first and (is_single_try or not each.ever_passed):
-                    key = self._input_of(each)
-                    phases[key] = min(each.phase, phases.get(key, each.phase))
-        return Counter(phase for key, phase in phases.items() if key not in real)
-
     def _finding(self, record: DefectRecord) -> Finding:
         new_hits: Counter[int] = Counter()
         stated: dict[int, float] = {}
         seen: set[Hashable] = set()
         for each in sorted(record.occurrences, key=lambda each: each.phase):
             if self._inputs_through.get(each.phase):
-                hit = self._input_of(each)
+                hit = input_of(each, self.settings.repeats)
                 new_hits[each.phase] += hit not in seen
                 seen.add(hit)
         for phase, row in record.table_rows:

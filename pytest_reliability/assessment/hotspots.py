@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..history.snapshot import unpack_inputs
+from ..rules.inputs import counts_old_tests
 from ..runs.phase import StoredPhase
 from ..runs.result import suite_in
 from .campaign import Campaign
@@ -25,10 +26,8 @@ def inputs_by_parent(campaign: Campaign, phases: Iterable[StoredPhase]) -> dict[
     totals = np.zeros(len(names), dtype=np.int64)
     for phase in phases:
         if campaign.test_inputs(phase):
-            fresh_only = (
-                campaign.settings.repeats == "once" and not 1 < campaign.first == phase.number
-            )
-            parents, inputs = unpack_inputs(phase, fresh_only=fresh_only)
+            has_old = counts_old_tests(phase.number, campaign.settings.repeats, campaign.first)
+            parents, inputs = unpack_inputs(phase, fresh_only=not has_old)
             totals[parents] += inputs
     return {names[parent]: int(totals[parent]) for parent in np.flatnonzero(totals).tolist()}
 

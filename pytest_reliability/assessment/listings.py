@@ -8,6 +8,7 @@ from ..failures.records import DefectRecord, Occurrence
 from ..history.snapshot import Snapshot
 from ..model.posterior import FoundDefect, Posterior
 from ..rules.defect_status import HistoryEnd, is_flaky, is_regression, status_of, was_reopened
+from ..rules.inputs import repeats_in_phase
 from ..runs.header import RunHeader
 from ..runs.phase import StoredPhase
 from ..runs.result import Outcome
@@ -44,17 +45,11 @@ def _phase(
         skipped=phase.counts.skipped + others[Outcome.SKIPPED],
         flaky=outcomes[Outcome.FLAKY],
         inputs=campaign.inputs[phase.number],
-        repeated=_repeated(campaign, phase),
+        repeated=repeats_in_phase(phase.counts, campaign.settings.repeats, campaign.first),
         new_defects=len(new) + campaign.unnamed_defects(phase.number),
         regressions=sum(is_regression(record) for record in new),
         runs=tuple(map(_run_row, phase.runs)),
     )
-
-
-def _repeated(campaign: Campaign, phase: StoredPhase) -> int:
-    if campaign.settings.repeats == "count":
-        return 0
-    return sum(n for at, n in phase.counts.by_previous_phase.items() if at >= campaign.first)
 
 
 def _run_row(run: RunHeader) -> RunRow:

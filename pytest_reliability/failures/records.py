@@ -4,7 +4,7 @@ An *occurrence* is one failure in one run. It is *cleared* once its test passes 
 have been fixed. A defect's *record* is all of its occurrences, and what the user says of it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -70,3 +70,8 @@ class DefectRecord:
     def phases(self) -> Sequence[int]:
         in_tables = (phase for phase, _ in self.table_rows)
         return sorted({*(each.phase for each in self.occurrences), *in_tables})
+
+
+def occurrences_of(defects: Iterable[DefectRecord]) -> Iterator[Occurrence]:
+    """The failures behind all of these defects."""
+    return (each for defect in defects for each in defect.occurrences)

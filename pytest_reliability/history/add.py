@@ -6,10 +6,8 @@ from dataclasses import replace
 from hashlib import blake2b
 from uuid import uuid4
 
-import numpy as np
-
 from ..failures.stored import STORED_MESSAGE_LENGTH, StoredFailure
-from ..runs.columns import ResultColumns
+from ..rules.inputs import examples_when_added_again, were_executed
 from ..runs.header import RunHeader
 from ..runs.run import Run
 from .storage.runs import RunTable, StoredRun
@@ -68,11 +66,12 @@ def admitted(run: Run, runs: RunTable, mask: Callable[[str], str]) -> StoredRun:
         totals=run.totals,
         notices=run.notices,
         narrowed=run.narrowed,
-        executed=int(np.count_nonzero(run.results.outcomes)),
+        executed=int(were_executed(run.results.outcomes).sum()),
     )
     results = replace(run.results, parent_names=tuple(map(mask, run.results.parent_names)))
     if any(runs.holding(token) for token in run.random_sources):
-        results = _without_draws(results)
+        examples = examples_when_added_again(results.examples, results.fresh)
+        results = replace(results, examples=examples)
     failures = tuple(StoredFailure.of(result, mask) for result in run.failures)
     failures += tuple(
         StoredFailure.of(each, mask, is_further=True) for each in run.further_failures
@@ -87,8 +86,3 @@ def _identity(run: Run, taken: set[str]) -> str:
     while (identity := blake2b(identity.encode(), digest_size=8).hexdigest()) in taken:
         pass
     return identity
-
-
-def _without_draws(results: ResultColumns) -> ResultColumns:
-    """Random inputs that were counted when their file was first added."""
-    return replace(results, examples=np.where(results.fresh, np.uint32(0), results.examples))

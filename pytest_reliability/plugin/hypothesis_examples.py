@@ -6,6 +6,7 @@ from typing import Any
 import pytest
 
 from ..readers import properties
+from ..rules.inputs import draws_random_input, hypothesis_inputs
 from .faults import Faults
 
 _SPACE_EXHAUSTED = "nothing left to do"
@@ -55,12 +56,13 @@ class ExampleCounter:
 
 
 def _record(item: pytest.Item, runs: Sequence[Mapping[str, Any]], *, has_passed: bool) -> None:
-    """A failing test is one input: Hypothesis stops exploring, and then only shrinks."""
     cases = [case for run in runs for case in run.get("generate-phase", {}).get("test-cases", ())]
-    examples = sum(case.get("status") == "valid" for case in cases) if has_passed else 1
+    valid = sum(case.get("status") == "valid" for case in cases)
     is_exhausted = has_passed and any(r.get("stopped-because") == _SPACE_EXHAUSTED for r in runs)
-    is_fresh = bool(runs) and not is_exhausted and not repeats_its_examples(item)
+    is_random = draws_random_input(
+        claims_to=bool(runs), is_seeded=repeats_its_examples(item), is_exhausted=is_exhausted
+    )
     item.user_properties += [
-        (properties.EXAMPLES, max(1, examples)),
-        (properties.FRESH_INPUT, str(is_fresh).lower()),
+        (properties.EXAMPLES, hypothesis_inputs(valid, has_passed=has_passed)),
+        (properties.FRESH_INPUT, str(is_random).lower()),
     ]

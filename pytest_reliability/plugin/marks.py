@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import pytest
 
 from ..readers import properties
+from ..rules.inputs import draws_random_input
 from .faults import Faults
 from .hypothesis_examples import repeats_its_examples
 
@@ -92,7 +93,8 @@ def _ids(value: object) -> list[str]:
 
 def _input_properties(item: pytest.Item, marks: Sequence[pytest.Mark]) -> Iterator[Property]:
     mark = next((each for each in marks if each.name == "fresh_input"), None)
-    if mark and all([*mark.args, *mark.kwargs.values()]) and not repeats_its_examples(item):
+    is_marked = mark is not None and all([*mark.args, *mark.kwargs.values()])
+    if draws_random_input(claims_to=is_marked, is_seeded=repeats_its_examples(item)):
         yield properties.FRESH_INPUT, "true"
     if _is_repeated_copy(item):
         yield properties.REPEAT, "true"

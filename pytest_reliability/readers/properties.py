@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..runs.pytest_names import without_repeat_step
+from ..rules.inputs import as_counted
 from ..runs.result import Failure, Outcome, Result
 
 DEFECT = "defect"
@@ -57,15 +57,12 @@ def describe(result: Result, properties: Properties, xfail_reason: str | None = 
             failure = Failure(message=f"expected failure: {xfail_reason}".removesuffix(": "))
             result = replace(result, outcome=Outcome.FAILED, failure=failure)
     values = {name.lower(): value.strip().lower() for name, value in properties}
-    is_fresh = values.get(FRESH_INPUT) in {"true", "1", "yes"}
-    was_run = not (xfail_reason or "").startswith("[NOTRUN]")
-    return replace(
-        result,
-        name=without_repeat_step(result.name) if REPEAT in values and not is_fresh else result.name,
-        defects=defects,
-        defect_source=source,
-        fresh_input=is_fresh,
-        examples=_examples(values.get(EXAMPLES, "")) if was_run else 0,
+    return as_counted(
+        replace(result, defects=defects, defect_source=source),
+        is_random=values.get(FRESH_INPUT) in {"true", "1", "yes"},
+        is_repeated_copy=REPEAT in values,
+        examples=_examples(values.get(EXAMPLES, "")),
+        was_run=not (xfail_reason or "").startswith("[NOTRUN]"),
     )
 
 

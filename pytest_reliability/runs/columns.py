@@ -14,6 +14,7 @@ from .keys import KEY_TYPE, key_of, keys_of
 from .result import Outcome, full_name, suite_in
 
 Numbers = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class ResultColumns:
     keys: NDArray[np.int64]
     outcomes: NDArray[np.uint8]
     fresh: NDArray[np.bool_]
-    examples: NDArray[np.uint32]
+    examples: Numbers
     parents: NDArray[np.uint32]
     """Indexes into `origin_names`."""
     parent_names: tuple[str, ...]

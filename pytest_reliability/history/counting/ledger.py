@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...rules import defect_status
+from ...rules.inputs import were_executed
 from ...runs.columns import positions_in
 from ...runs.header import Position, RunHeader
 from ...runs.result import Outcome
@@ -57,7 +58,7 @@ class Ledger:
     def enter(self, number: int, results: NumberedResults) -> None:
         run, numbering = self._runs.headers[number], self._runs.numbering
         self._known.grow(len(numbering.keys), len(numbering.parent_names))
-        executed = results.where(results.outcomes != Outcome.SKIPPED)
+        executed = results.where(were_executed(results.outcomes))
         counter = PhaseCounter(self._db, run.phase_key)
         is_fresh = counter.enter(run, results, executed, self._known)
         counter.note_vanished(numbering.parent_names)

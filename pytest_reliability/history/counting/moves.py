@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from ...rules.inputs import are_two_tests, may_move_within_phase
 from ...runs.columns import Numbers, positions_in
 from ...runs.phase import PhaseCounts
 from ..storage.numbering import NumberedResults
@@ -55,19 +56,21 @@ class Moves:
         is_from_before = context.known.last_phase[free] != phase
         found = _paired(rows, free[is_from_before], context)
         rest = _paired(rows[~np.isin(rows["test"], found["test"])], free[~is_from_before], context)
-        # What ran earlier in this phase is another part of the suite, unless the whole has moved.
-        is_whole = not is_shard and 2 * (len(found) + len(rest)) > len(context.executed)
+        moved, executed = len(found) + len(rest), len(context.executed)
+        is_whole = may_move_within_phase(moved, executed, is_shard=is_shard)
         self._rows = np.concatenate([self._rows, found, rest if is_whole else rest[:0]])
 
     def take_back(self, context: MoveContext) -> None:
-        """Two tests that run together, or in the same later phase, are two tests."""
+        """Drop the moves that this run disproves."""
         tests, formers = self._rows["test"], self._rows["former"]
-        are_together = positions_in(context.executed, tests) >= 0
-        are_together &= positions_in(context.executed, formers) >= 0
-        last = context.known.last_phase[formers]
-        is_in_one_phase = last == context.known.last_phase[tests]
-        are_together |= is_in_one_phase & (last != self._rows["former_phase"])
-        wrong, self._rows = self._rows[are_together], self._rows[~are_together]
+        ran, former_ran = (positions_in(context.executed, each) >= 0 for each in (tests, formers))
+        is_wrong = are_two_tests(
+            ran_together=ran & former_ran,
+            new_last_ran=context.known.last_phase[tests],
+            old_last_ran=context.known.last_phase[formers],
+            old_had_run=self._rows["former_phase"],
+        )
+        wrong, self._rows = self._rows[is_wrong], self._rows[~is_wrong]
         for phase in np.unique(wrong["phase"]):
             self._guess_again(wrong[wrong["phase"] == phase], phase, context)
 

@@ -6,19 +6,14 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...runs.columns import Numbers, positions_in
+from ...rules.inputs import are_fresh, job_of, were_executed
+from ...runs.columns import Mask, Numbers, positions_in
 from ...runs.header import RunHeader
 from ...runs.phase import PhaseCounts
-from ...runs.result import Outcome
 from ..storage.numbering import NumberedResults
 from ..storage.packing import pack, unpack
 from .known_tests import NO_PHASE, KnownTests
-
-Mask = NDArray[np.bool_]
-
-_LEAST_OUTAGE = 10
 
 
 class PhaseCounter:
@@ -41,26 +36,28 @@ class PhaseCounter:
         turn = self._next_turn(run)
         is_new_here, is_further = self._take_turn(executed, turn)
         is_first = (known.last_phase[executed.tests] == NO_PHASE) & is_new_here
-        is_drawn = is_further & (executed.examples > 0) & (is_first | ~_lost_to_outage(executed))
-        is_fresh: Mask = np.where(executed.fresh, is_drawn, is_first)
+        is_fresh = are_fresh(
+            executed.outcomes,
+            executed.examples,
+            is_random=executed.fresh,
+            is_first=is_first,
+            is_new_draw=is_further,
+        )
         self._counts.new_tests += int(is_first.sum())
         self._counts.drawn += int(executed.examples[executed.fresh & is_fresh].sum())
         self._fresh_by_parent.update(sums(executed.parents[is_fresh], executed.examples[is_fresh]))
         self._admit(executed.where(is_new_here), turn, known)
-        self._note_skips(results.tests[results.outcomes == Outcome.SKIPPED])
+        self._note_skips(results.tests[~were_executed(results.outcomes)])
         return is_fresh
 
     def _next_turn(self, run: RunHeader) -> int:
         """How many runs this job has now had in the phase."""
-        job, turns = f"{run.environment} {run.shard}", self._counts.runs_by_job
+        job, turns = job_of(run), self._counts.runs_by_job
         turns[job] = turns.get(job, 0) + 1
         return turns[job]
 
     def _take_turn(self, executed: NumberedResults, turn: int) -> tuple[Mask, Mask]:
-        """Which tests are new to the phase, and which no job has yet run in so late a turn.
-
-        A random-input test is fresh at each execution, but its copies in other jobs are not.
-        """
+        """Which tests are new to the phase, and which no job has yet run in so late a turn."""
         positions = positions_in(self._tests, executed.tests)
         is_new = positions < 0
         known, is_further = positions[~is_new], is_new.copy()
@@ -113,13 +110,6 @@ class PhaseCounter:
                 pack([self._tests, self._turns, self._parents, self._skipped]),
             ),
         )
-
-
-def _lost_to_outage(executed: NumberedResults) -> Mask:
-    """When most random-input tests fail at once, those draws have explored nothing."""
-    failed = executed.fresh & (executed.outcomes > Outcome.FLAKY)
-    is_outage = failed.sum() >= _LEAST_OUTAGE and 2 * failed.sum() > executed.fresh.sum()
-    return failed if is_outage else np.zeros_like(failed)
 
 
 def counts_from_json(text: str) -> PhaseCounts:

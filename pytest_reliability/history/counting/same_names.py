@@ -1,27 +1,15 @@
 """Finding tests that have the same name, and the same file or class, in another place."""
 
-import re
 from collections import defaultdict
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...rules.inputs import without_place
 from ...runs.columns import Numbers
 from ...runs.keys import hash_of, suite_hash
 from ..storage.numbering import Numbering
 from .known_tests import KnownTests
-
-_SUITE_END = re.compile(r"::| \[")  # A browser project follows in brackets.
-_FILE_NAME = re.compile(r".+\.(?:[cm]?[jt]sx?|py|rb|php|go|rs|dart|exs|lua|bats|sh|feature|robot)")
-
-
-def without_place(parent: str) -> str:
-    """Without the folders or packages that lead to its file or class."""
-    suite = _SUITE_END.split(parent, maxsplit=1)[0]
-    *folders, last = re.split(r"[/\\]", suite)
-    if not folders and not _FILE_NAME.fullmatch(last):
-        last = last.rpartition(".")[2]
-    return last + parent.removeprefix(suite) if last else parent
 
 
 class SameNamedTests:
