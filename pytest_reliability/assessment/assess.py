@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import fields
 
 from ..errors import Notice
+from ..failures.records import occurrences_of
 from ..history.snapshot import Snapshot
 from ..model.posterior import Posterior
+from ..rules.completeness import current_runs, last_run_gaps
 from ..settings.values import Settings
 from .backtest import backtest, last_change
 from .campaign import Campaign
 from .charts import LazyCharts
-from .completeness import gaps
 from .fitting import Fitter
 from .gate import Facts, decide
 from .hotspots import hotspots
@@ -38,7 +39,7 @@ def assess(
         campaign,
         posterior.evidence,
         posterior.notices,
-        gaps(campaign, is_outdated=is_outdated),
+        _gaps(campaign, is_outdated),
         fitter.threshold,
         fitter.reliability(posterior),
         stopping,
@@ -82,6 +83,19 @@ def assess(
         ),
         charts=LazyCharts(campaign, fitter, posterior, stopping),
         draws=getattr(posterior, "draws", None),
+    )
+
+
+def _gaps(campaign: Campaign, is_outdated: bool) -> list[str]:
+    runs, known = current_runs(campaign.snapshot.runs), campaign.catalogue
+    current = {run.id for run in runs}
+    excused = occurrences_of([*known.ignored, *(d for d in known.defects if d.rule.accepted)])
+    return last_run_gaps(
+        runs,
+        campaign.snapshot.latest_phase,
+        phases=campaign.phases,
+        excused_tests=len({each.stored.key for each in excused if each.run.id in current}),
+        is_outdated=is_outdated,
     )
 
 

@@ -7,6 +7,7 @@ from urllib.parse import quote
 from ..failures.records import DefectRecord, Occurrence
 from ..history.snapshot import Snapshot
 from ..model.posterior import FoundDefect, Posterior
+from ..rules.completeness import current_runs
 from ..rules.defect_status import HistoryEnd, is_flaky, is_regression, status_of, was_reopened
 from ..rules.inputs import repeats_in_phase
 from ..runs.header import RunHeader
@@ -74,7 +75,7 @@ def _end_of(snapshot: Snapshot) -> HistoryEnd:
     runs, phase = snapshot.runs, snapshot.latest_phase
     return HistoryEnd(
         last_run=runs[-1] if runs else None,
-        current_runs={run.id for run in snapshot.standing_runs()},
+        current_runs={run.id for run in current_runs(runs)},
         phase=phase.number if phase else 0,
         positions={run.id: run.position for run in runs},
     )

@@ -7,10 +7,10 @@ from scipy.special import bdtrc
 
 from ..errors import Notice
 from ..model.evidence import FEW_DEFECTS
+from ..rules.completeness import current_runs, missing_shards
 from ..runs.phase import StoredPhase
 from ..text.wording import amount, counted, listed, percent
 from .campaign import Campaign
-from .completeness import missing_shards
 from .gate import Facts
 from .hotspots import inputs_by_parent
 from .stopping import ROUGH_BEYOND
@@ -55,7 +55,7 @@ def _optimistic_paper(facts: Facts, variants: Sequence[Variant]) -> Iterator[Not
 
 
 def _missing_jobs(campaign: Campaign) -> Iterator[Notice]:
-    runs = campaign.snapshot.standing_runs()
+    runs = current_runs(campaign.snapshot.runs)
     for gap in missing_shards(runs):
         yield Notice("missing-shard", f"The last phase has {gap}.")
     if len(campaign.phases) > 1:

@@ -2,13 +2,14 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
 from ..errors import InputError, UsageError
 from ..history.storage.runs import StoredRun
 from ..history.store import History
+from ..rules.completeness import missing_jobs
 from ..runs.header import Problem
 from ..runs.run import Run
 from ..text.wording import listed
@@ -35,7 +36,8 @@ def gather(folder: Path, expected: Sequence[str], labels: Labels) -> list[Stored
     jobs.sort(key=lambda job: (job.attempt, job.id, job.index))
     _refuse_shared_environments(jobs)
     runs = [run for job in jobs for run in _unpack(job, folder, labels.commit)]
-    problems = tuple(Problem("", gap) for gap in _gaps(expected, jobs))
+    arrived = [(job.id, job.index, job.total) for job in jobs]
+    problems = tuple(Problem("", gap) for gap in missing_jobs(expected, arrived))
     return [*runs, *labels.stored(Run(problems=problems))]
 
 
@@ -56,13 +58,3 @@ def _unpack(job: Job, folder: Path, commit: str) -> list[StoredRun]:
         cause = f"it tested {others[0][:7]}, and this job has checked out {commit[:7]}"
         raise InputError(f"job {job.name}", f"{cause}. Check out the same commit in both.")
     return runs
-
-
-def _gaps(expected: Sequence[str], jobs: Sequence[Job]) -> Iterator[str]:
-    for name in dict.fromkeys(expected):
-        present = {job.index for job in jobs if job.id == name}
-        total = max((job.total for job in jobs if job.id == name), default=0)
-        if not total:
-            yield f"no results from job {name}"
-        elif missing := [str(index + 1) for index in range(total) if index not in present]:
-            yield f"no results from job {name}, number {listed(missing)} of {total} in its matrix"

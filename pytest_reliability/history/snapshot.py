@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from ..failures.records import Clearance, Occurrence
 from ..runs.header import RunHeader
 from ..runs.phase import StoredPhase
-from ..runs.retries import is_rerun
 from ..runs.revisions import short_revision
 from .counting.known_tests import KnownTests
 from .counting.moves import Moves
@@ -33,26 +32,6 @@ class Snapshot:
     def latest_phase(self) -> StoredPhase | None:
         """The phase of the last run. It is not the last phase if an older revision came back."""
         return next((p for p in reversed(self.phases) if p.runs[-1] is self.runs[-1]), None)
-
-    def standing_runs(self) -> list[RunHeader]:
-        """The runs that describe the product as it is: the last, and the jobs beside it."""
-        standing: list[RunHeader] = []
-        for run in reversed(self.runs):
-            if _is_beside(run, self.runs[-1]) and not any(_supersedes(s, run) for s in standing):
-                standing.append(run)
-        return standing[::-1]
-
-
-def _is_beside(run: RunHeader, last: RunHeader) -> bool:
-    """Another job on the same code is so, whatever it calls its phase."""
-    return run.phase_key == last.phase_key or (run.has_revision_of(last) and run.environment != "")
-
-
-def _supersedes(later: RunHeader, earlier: RunHeader) -> bool:
-    if later.revision and earlier.revision and later.revision != earlier.revision:
-        return True
-    is_smaller = later.narrowed and later.executed < earlier.executed
-    return is_rerun(later, earlier) and later.shard in (earlier.shard, "") and not is_smaller
 
 
 def read_snapshot(db: sqlite3.Connection) -> Snapshot:

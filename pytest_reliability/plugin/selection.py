@@ -1,39 +1,36 @@
-"""Whether a pytest session set out to run the whole suite, and did."""
+"""What a pytest session set out to run, and how far it got."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 
 import pytest
 
-from ..text.wording import counted
+from ..rules.completeness import PytestSession
 from .recorder import Recorder
 
-_CUT_SHORT = {
+_CUT_SHORT: dict[int, str] = {
     pytest.ExitCode.INTERRUPTED: "the run was interrupted",
     pytest.ExitCode.INTERNAL_ERROR: "pytest had an internal error",
 }
 
 
-def shortfalls(session: pytest.Session, recorder: Recorder, *, is_shard: bool) -> Iterator[str]:
-    """Collection errors apart."""
-    if not recorder.collection_errors:
-        if unfinished := recorder.unfinished():
-            yield f"{unfinished:,} of {counted(len(recorder.collected), 'test')} did not finish"
-        elif session.exitstatus in _CUT_SHORT:
-            yield _CUT_SHORT[pytest.ExitCode(session.exitstatus)]
-        elif not recorder.collected and not is_shard:
-            yield "no test was collected"
-    if selectors := list(_selectors(session.config, is_shard=is_shard)):
-        yield f"only the tests selected by {' and '.join(selectors)} ran"
+def describe_session(
+    session: pytest.Session, recorder: Recorder, *, is_shard: bool
+) -> PytestSession:
+    """The facts from which `rules.completeness` tells whether the session was complete."""
+    config = session.config
+    return PytestSession(
+        collected=len(recorder.collected),
+        unfinished=recorder.unfinished(),
+        has_collection_errors=bool(recorder.collection_errors),
+        cut_short=_CUT_SHORT.get(session.exitstatus, ""),
+        is_shard=is_shard,
+        rerun_options=[f"--{name}" for name in ("lf", "stepwise") if config.getoption(name, None)],
+        selectors=list(_selectors(config)),
+    )
 
 
-def _selectors(config: pytest.Config, *, is_shard: bool) -> Iterator[str]:
-    if config.getoption("lf", None):
-        yield "--lf"
-    if config.getoption("stepwise", None):
-        yield "--stepwise"
-    if is_shard:
-        return
+def _selectors(config: pytest.Config) -> Iterator[str]:
     # What the project's own configuration always leaves out is no part of its suite.
     if config.option.keyword not in ("", *_configured(config, "-k")):
         yield "-k"

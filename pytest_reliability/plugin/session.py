@@ -11,6 +11,8 @@ import pytest
 
 from ..output.write import Output, render, write_outputs
 from ..readers import properties
+from ..rules.completeness import PytestSession, session_gaps
+from ..runs.header import Problem
 from ..runs.pytest_names import junit_identity
 from ..runs.result import Outcome, full_name
 from ..settings.values import Settings
@@ -19,7 +21,7 @@ from ..text.wording import printable
 from .faults import Faults
 from .importing import quick_imports
 from .recorder import Recorder
-from .selection import is_narrowed, shortfalls
+from .selection import describe_session, is_narrowed
 
 if TYPE_CHECKING:
     from ..runs.run import Run
@@ -53,10 +55,10 @@ class Session:
             return
         with self._faults, warnings.catch_warnings(), quick_imports():
             warnings.simplefilter("ignore")
-            missing = list(shortfalls(session, self._recorder, is_shard=bool(self._request.shard)))
-            self._describe_in_junit_file(session.config, missing)
+            seen = describe_session(session, self._recorder, is_shard=bool(self._request.shard))
+            self._describe_in_junit_file(session.config, session_gaps(seen))
             if not self._faults.message:
-                self._store_and_report(self._run(session.config, missing))
+                self._store_and_report(self._run(session.config, seen))
         if self._faults.message:
             self._has_passed = False
             closing = "\nReliability gate: no verdict, so it does not pass." * self._request.is_gate
@@ -80,8 +82,7 @@ class Session:
                     if value:
                         plugin.add_global_property(name, value)
 
-    def _run(self, config: pytest.Config, missing: Sequence[str]) -> "Run":
-        from ..runs.header import Problem
+    def _run(self, config: pytest.Config, seen: PytestSession) -> "Run":
         from ..runs.run import RunBuilder
 
         request, builder = self._request, RunBuilder()
@@ -91,8 +92,7 @@ class Session:
             Problem(full_name(*junit_identity(node)), f"not collected: {why}", Outcome.ERRORED)
             for node, why in self._recorder.collection_errors.items()
         ]
-        if not (missing or problems or request.shard or run.results.outcomes.any()):
-            missing = ["no test was executed"]
+        missing = session_gaps(seen, has_executed=bool(run.results.outcomes.any()))
         return replace(
             run.with_source(self._token),
             problems=(*problems, *(Problem("", reason) for reason in missing)),

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError, Notice
+from ...rules.completeness import junit_file_gaps
 from ...runs.header import Problem
 from ...runs.run import Run, RunBuilder
 from ...settings.keys import shard
@@ -140,10 +141,9 @@ class _Reading:
         return tuple(Problem("", reason) for reason in reasons)
 
     def _unlisted_failures(self, run: Run) -> tuple[Problem, ...]:
-        """Headers miscount, but RSpec and gotestsum record some errors nowhere else."""
-        if not self._claims_failure or self._shows_failure or run.failures or run.problems:
-            return ()
-        return (Problem(self._file, "its header counts failures or errors, but it lists none"),)
+        lists_any = bool(self._shows_failure or run.failures or run.problems)
+        gaps = junit_file_gaps(counts_failures=self._claims_failure, lists_failures=lists_any)
+        return tuple(Problem(self._file, gap) for gap in gaps)
 
     def _notices(self) -> tuple[Notice, ...]:
         notices = []
