@@ -38,7 +38,7 @@ __all__ = [
 
 # pytest imports this package on every run, so names load on first use and numpy stays out.
 _HOMES = {
-    "Assessment": ".assessment.values",
+    "Assessment": ".assessment.types",
     "Distribution": ".model.distribution",
     "Evidence": ".model.evidence",
     "Failure": ".runs.result",

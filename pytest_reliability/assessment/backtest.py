@@ -43,15 +43,15 @@ def past_points(campaign: Campaign, fitter: Fitter) -> list[PastPoint]:
     """Mostly the fits that the back-test has made already."""
     with_inputs = [phase for phase, inputs in campaign.inputs.items() if inputs]
     phases = {phase - 1 for phase in _forecastable(campaign)} | set(with_inputs[-1:])
-    telling = _telling(campaign, sorted(phases - {campaign.last}))
-    return [past_point(campaign, fitter, phase) for phase in telling]
+    kept = _without_level_stretches(campaign, sorted(phases - {campaign.last}))
+    return [past_point(campaign, fitter, phase) for phase in kept]
 
 
-def _telling(campaign: Campaign, phases: Sequence[int]) -> Iterator[int]:
-    """Without those in a stretch where next to nothing changed: the curve is level there."""
+def _without_level_stretches(campaign: Campaign, phases: Sequence[int]) -> Iterator[int]:
+    """Where next to nothing changed, the curve is level and needs no further point."""
     hits, inputs = None, 0.0
-    for phase, following in pairwise([*phases, campaign.last]):
-        now, then = campaign.evidence(through=phase), campaign.evidence(through=following)
+    evidence = pairwise(campaign.evidence(through=phase) for phase in (*phases, campaign.last))
+    for phase, (now, then) in zip(phases, evidence, strict=True):
         if not (hits == now.hits == then.hits and then.inputs < _LEVEL_WITHIN * inputs):
             hits, inputs = now.hits, now.inputs
             yield phase

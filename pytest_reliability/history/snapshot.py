@@ -35,20 +35,24 @@ class Snapshot:
 
 
 def read_snapshot(db: sqlite3.Connection) -> Snapshot:
-    headers = RunTable(db).headers
-    phases = read_phases(db, headers)
+    headers, moves = RunTable(db).headers, Moves(db)
+    phases = read_phases(db, headers, moves)
     phase_of = {run.id: phase.number for phase in phases for run in phase.runs}
-    occurrences = sorted(_occurrences(db, headers, phase_of), key=lambda each: each.run.position)
+    occurrences = sorted(
+        _occurrences(db, headers, phase_of, moves), key=lambda each: each.run.position
+    )
     first = [each for each in occurrences if not each.stored.is_further]
     further = [each for each in occurrences if each.stored.is_further]
     return Snapshot(phases, list(headers.values()), first, further, parent_names(db))
 
 
-def read_phases(db: sqlite3.Connection, headers: Mapping[int, RunHeader]) -> list[StoredPhase]:
+def read_phases(
+    db: sqlite3.Connection, headers: Mapping[int, RunHeader], moves: Moves
+) -> list[StoredPhase]:
     runs: dict[str, list[RunHeader]] = defaultdict(list)
     for run in sorted(headers.values(), key=lambda each: each.position):
         runs[run.phase_key].append(run)
-    names, moves = _Names({run.phase for run in headers.values()}), Moves(db)
+    names = _Names({run.phase for run in headers.values()})
     rows = db.execute("SELECT number, key, tally, origins FROM ledger_phases ORDER BY number")
     return [
         StoredPhase(
@@ -86,13 +90,16 @@ class _Names:
 
 
 def _occurrences(
-    db: sqlite3.Connection, headers: Mapping[int, RunHeader], phase_of: Mapping[str, int]
+    db: sqlite3.Connection,
+    headers: Mapping[int, RunHeader],
+    phase_of: Mapping[str, int],
+    moves: Moves,
 ) -> Iterator[Occurrence]:
     stored = db.execute("SELECT number, key, content, text FROM failures")
     failures = {number: failure_from_row(*row) for number, *row in stored}
     if not failures:
         return
-    known, moves = KnownTests(db), Moves(db)
+    known = KnownTests(db)
     rows = db.execute(
         "SELECT run, failure, test, cleared_by, clean_inputs_before, clean_draws_before, origin,"
         " draw, origin_draws, is_old_test, passed_before, passed_on_retry"

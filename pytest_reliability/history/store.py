@@ -15,6 +15,7 @@ from ..runs.run import Run
 from ..text.wording import suggestion
 from .add import admitted, stored_twin
 from .counting.ledger import Ledger
+from .counting.moves import Moves
 from .merging import merge_into
 from .snapshot import Snapshot, read_phases, read_snapshot
 from .splicing import append_to, drop_other_commits
@@ -75,7 +76,8 @@ class History:
                 headers.append(twin or runs.headers[number])
             if None in twins:
                 ledger.save()
-            names = {run.id: p.name for p in read_phases(db, runs.headers) for run in p.runs}
+            phases = read_phases(db, runs.headers, ledger.moves)
+        names = {run.id: phase.name for phase in phases for run in phase.runs}
         return [
             Added(run, names[run.id], is_new=twin is None)
             for run, twin in zip(headers, twins, strict=True)
@@ -99,7 +101,7 @@ class History:
         """Remove a phase, or a run given by its ID or the start of it."""
         with self._database.writing() as db:
             runs = RunTable(db)
-            doomed = _named_runs(name, read_phases(db, runs.headers))
+            doomed = _named_runs(name, read_phases(db, runs.headers, Moves(db)))
             runs.note_forgotten({run.id: run.generation for run in doomed})
             runs.delete([number for number, run in runs.headers.items() if run in doomed])
             Ledger.rebuild(db, runs)

@@ -28,7 +28,7 @@ class Ledger:
 
     def __init__(self, db: sqlite3.Connection, runs: RunTable) -> None:
         self._db, self._runs = db, runs
-        self._known, self._moves = KnownTests(db), Moves(db)
+        self._known, self.moves = KnownTests(db), Moves(db)
         self._same_named = SameNamedTests(runs.numbering, self._known)
         self._first_tested: dict[str, Position] = {}
         for run in runs.headers.values():
@@ -53,7 +53,7 @@ class Ledger:
 
     def save(self) -> None:
         self._known.save(self._db)
-        self._moves.save(self._db)
+        self.moves.save(self._db)
 
     def enter(self, number: int, results: NumberedResults) -> None:
         run, numbering = self._runs.headers[number], self._runs.numbering
@@ -69,22 +69,22 @@ class Ledger:
         context = MoveContext(executed.tests, self._known, self._same_named)
         self._guess_moves(run, counter.number, executed, context)
         self._remember(run, counter.number, executed, is_fresh)
-        self._moves.take_back(context)
+        self.moves.take_back(context)
         self._enter_failures(number, counter.number, executed)
 
     def _guess_moves(
         self, run: RunHeader, phase: int, executed: NumberedResults, context: MoveContext
     ) -> None:
         known = self._known
-        known.parents[executed.tests] = executed.parents
         is_new = known.last_phase[executed.tests] == NO_PHASE
         if is_new.any() and known.last_phase.any():
-            self._moves.guess(executed.where(is_new), context, phase, is_shard=bool(run.shard))
+            self.moves.guess(executed.where(is_new), context, phase, is_shard=bool(run.shard))
 
     def _remember(
         self, run: RunHeader, phase: int, executed: NumberedResults, is_fresh: NDArray[np.bool_]
     ) -> None:
         known, tests = self._known, executed.tests
+        known.parents[tests] = executed.parents
         known.first_phase[tests[known.first_phase[tests] == NO_PHASE]] = phase
         known.last_phase[tests] = np.maximum(known.last_phase[tests], phase)
         has_passed = executed.outcomes <= Outcome.FLAKY

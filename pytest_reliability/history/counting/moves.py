@@ -124,7 +124,7 @@ class Moves:
 
 def _paired(rows: MoveRows, candidates: Numbers, context: MoveContext) -> MoveRows:
     """The rows whose test has a namesake among the candidates, with that as their former test."""
-    tests, formers = context.same_named.pairs(rows["test"], candidates)
+    tests, formers = context.same_named.pairs(rows["test"], rows["parent"], candidates)
     rows = np.sort(rows, order="test")
     rows = rows[positions_in(rows["test"], tests)]
     rows["former"], rows["former_phase"] = formers, context.known.last_phase[formers]

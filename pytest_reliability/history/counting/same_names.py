@@ -29,21 +29,24 @@ class SameNamedTests:
         groups = (self._groups[first] for first in firsts)
         return [parent for group in groups if len(group) > 1 for parent in group]
 
-    def pairs(self, tests: Numbers, candidates: Numbers) -> tuple[Numbers, Numbers]:
+    def pairs(
+        self, tests: Numbers, parents: Numbers, candidates: Numbers
+    ) -> tuple[Numbers, Numbers]:
         """Tests with a namesake among the candidates, and those. No candidate serves twice."""
-        (tests, keys), (candidates, others) = self._lined_up(tests), self._lined_up(candidates)
+        tests, keys = self._lined_up(tests, parents)
+        candidates, others = self._lined_up(candidates, self._known.parents[candidates])
         turns = np.arange(len(keys)) - np.searchsorted(keys, keys)
         positions = np.searchsorted(others, keys) + turns
         has_one = positions < np.searchsorted(others, keys, side="right")
         return tests[has_one], candidates[positions[has_one]]
 
-    def _lined_up(self, tests: Numbers) -> tuple[Numbers, NDArray[np.int64]]:
+    def _lined_up(self, tests: Numbers, parents: Numbers) -> tuple[Numbers, NDArray[np.int64]]:
         """The tests in the order of their keys without place, and those keys.
 
         Among namesakes, the last run comes first. Then the ends of their places decide, so that
         `pg` and `lite` keep their order when the folder above them moves.
         """
-        used, parents = np.unique(self._known.parents[tests], return_inverse=True)
+        used, parents = np.unique(parents, return_inverse=True)
         names = [self._numbering.parent_names[parent] for parent in used]
         swaps = [suite_hash(n.partition("::")[0]) ^ hash_of(without_place(n)) for n in names]
         keys = self._numbering.keys[tests] ^ np.array(swaps, dtype=np.int64)[parents]
