@@ -45,22 +45,6 @@ def questions(assessment: Assessment) -> dict[str, Answer]:
     }
 
 
-def why(assessment: Assessment) -> str:
-    """The verdict's reason."""
-    failed = {rule.name for rule in assessment.verdict.rules if not rule.passed}
-    if not failed:
-        return "The reliability target is met, no defect is open and the last run is complete."
-    still_open = len(assessment.open_defects)
-    reasons = {
-        "open defects": f"{counted(still_open, 'defect is', 'defects are')} open",
-        "last run": "the last run is incomplete" if assessment.phases else "there is no run yet",
-        "fit": "the model's fit cannot be trusted",
-        "reliability": "testing has not yet reached the reliability target",
-    }
-    *others, last = (reason for name, reason in reasons.items() if name in failed)
-    return capitalised(f"{', '.join(others)}, and {last}." if others else f"{last}.")
-
-
 def evidence(assessment: Assessment) -> str:
     tested = (
         f"{inputs(assessment, assessment.inputs)} in {counted(len(assessment.phases), 'phase')}"

@@ -41,7 +41,7 @@ def render(assessment: Assessment) -> str:
     return _template().render(
         status=assessment.verdict.status,
         headline=answers.HEADLINES[assessment.verdict.status],
-        why=answers.why(assessment),
+        why=assessment.verdict.reason,
         evidence=answers.evidence(assessment) if assessment.phases else "",
         reliability=answers.reliability(assessment),
         sure=f"{assessment.reliability:.2%}",

@@ -29,7 +29,7 @@ def _lead(assessment: Assessment) -> Iterator[str]:
     status = assessment.verdict.status
     yield f"## {_SIGNS[status]} Reliability: {answers.HEADLINES[status]}"
     evidence = answers.evidence(assessment) if assessment.phases else ""
-    yield f"**{escape(answers.why(assessment))}** {escape(evidence)}".strip()
+    yield f"**{escape(assessment.verdict.reason)}** {escape(evidence)}".strip()
     yield _list([f"**{q}** {escape(a)}" for q, a in answers.questions(assessment).items()])
     if outlook := f"{answers.next_phase(assessment)} {answers.cheapest(assessment)}".strip():
         yield escape(outlook)

@@ -17,7 +17,7 @@ def render(assessment: Assessment) -> str:
     status = assessment.verdict.status
     failed = {rule.name: rule.observed for rule in assessment.verdict.rules if not rule.passed}
     rows = [
-        ("Verdict", f"{answers.HEADLINES[status].upper()} ({status}). {answers.why(assessment)}"),
+        ("Verdict", f"{answers.HEADLINES[status].upper()} ({status}). {assessment.verdict.reason}"),
         ("Evidence", answers.evidence(assessment)),
         ("Risk", answers.risk(assessment)),
         ("Remaining", answers.remaining(assessment)),

@@ -1,4 +1,8 @@
-"""The release gate: the one place where figures are compared with targets."""
+"""The release gate: the one place where figures are compared with targets.
+
+Each of the gate's *rules* is a function from the `Facts` to rows of the gate's table. To add one,
+write such a function and list it in `_RULES`. Every report shows its rows, reasons and advice.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,6 +12,7 @@ from ..model.evidence import FEW_DEFECTS, Evidence
 from ..model.posterior import Threshold
 from ..text.wording import (
     amount,
+    capitalised,
     counted,
     exact_percent,
     listed,
@@ -49,33 +54,89 @@ class Facts:
 
 
 def decide(facts: Facts) -> Verdict:
+    """It passes if every rule does. It fails on evidence against a release, not for want of any."""
+    checks = tuple(check for rule in _RULES for check in rule(facts))
+    # The first rule asks for more testing, which is the last thing to do.
+    unmet = [check for check in (*checks[1:], checks[0]) if not check.passed]
+    if not unmet:
+        reason = "The reliability target is met, no defect is open and the last run is complete."
+        return Verdict("pass", checks, (), reason)
+    *others, last = dict.fromkeys(check.reason for check in unmet)
+    advice = tuple(step for check in unmet for step in check.advice)
+    return Verdict(
+        "fail" if any(check.is_disproof for check in unmet) else "insufficient",
+        checks,
+        advice if facts.campaign.phases else (HOW_TO_START,),
+        capitalised(f"{', '.join(others)}, and {last}." if others else f"{last}."),
+    )
+
+
+def _reliability(facts: Facts) -> Iterator[Check]:
     confidence = facts.campaign.settings.confidence
-    still_open, missing = facts.with_status("open"), facts.gaps
-    is_reliable = facts.reliability >= confidence and facts.evidence.inputs > 0
+    is_met = facts.reliability >= confidence and facts.evidence.inputs > 0
     target = describe_threshold(facts.threshold, is_rate=bool(facts.evidence.counts))
-    rules = (
-        Check(
-            "reliability",
-            f"at least {exact_percent(confidence)} sure that {target}",
-            percent(facts.reliability),
-            is_reliable,
-        ),
-        Check("open defects", "none", _named([d.id for d in still_open]), not still_open),
-        Check("last run", "complete", _incomplete(missing) if missing else "complete", not missing),
-        *(Check("fit", "sound", each.code, passed=False) for each in facts.doubts),
-        *(Check(name, "shown", observed, passed=True) for name, observed in _left_out(facts)),
+    yield Check(
+        "reliability",
+        required=f"at least {exact_percent(confidence)} sure that {target}",
+        observed=percent(facts.reliability),
+        passed=is_met,
+        reason="testing has not yet reached the reliability target",
+        advice=() if is_met else tuple(_advice_on_inputs(facts)),
+        is_disproof=facts.evidence.found >= FEW_DEFECTS,
     )
-    advice = (
-        *_advice_on_defects(still_open),
-        *([f"Get a complete run: {listed(missing)}."] if missing else []),
-        *(each.message for each in facts.doubts),
-        *([] if is_reliable else _advice_on_inputs(facts)),
+
+
+def _open_defects(facts: Facts) -> Iterator[Check]:
+    still_open = facts.with_status("open")
+    yield Check(
+        "open defects",
+        required="none",
+        observed=_named([defect.id for defect in still_open]),
+        passed=not still_open,
+        reason=f"{counted(len(still_open), 'defect is', 'defects are')} open",
+        advice=tuple(_advice_on_defects(still_open)),
+        is_disproof=True,
     )
-    if not facts.campaign.phases:
-        advice = (HOW_TO_START,)
-    if still_open or (not is_reliable and facts.evidence.found >= FEW_DEFECTS):
-        return Verdict("fail", rules, advice)
-    return Verdict("pass" if all(rule.passed for rule in rules) else "insufficient", rules, advice)
+
+
+def _last_run(facts: Facts) -> Iterator[Check]:
+    yield Check(
+        "last run",
+        required="complete",
+        observed=f"incomplete: {listed(facts.gaps, 1)}" if facts.gaps else "complete",
+        passed=not facts.gaps,
+        reason="the last run is incomplete" if facts.campaign.phases else "there is no run yet",
+        advice=(f"Get a complete run: {listed(facts.gaps)}.",),
+    )
+
+
+def _sound_fit(facts: Facts) -> Iterator[Check]:
+    reason = "the model's fit cannot be trusted"
+    for doubt in facts.doubts:
+        yield Check("fit", "sound", doubt.code, False, reason, advice=(doubt.message,))
+
+
+def _left_out(facts: Facts) -> Iterator[Check]:
+    """These rows always pass. They disclose what the others do not count."""
+    campaign, settings = facts.campaign, facts.campaign.settings
+    are_apart = settings.regressions == "separate"
+    for name, names in (
+        ("flaky tests left out", [f.test for f in facts.flaky if settings.flaky == "list"]),
+        ("ignored defects", [each.id for each in facts.ignored]),
+        ("accepted defects", [each.id for each in facts.with_status("accepted")]),
+        ("defects assumed fixed", [each.id for each in facts.with_status("assumed fixed")]),
+        ("fixed by a rule", [d.id for d in facts.defects if d.is_fixed_by_rule]),
+        ("regressions left out", [d.id for d in facts.defects if d.regression and are_apart]),
+    ):
+        if names:
+            yield Check(name, "shown", _named(names), passed=True)
+    if settings.since:
+        earlier = counted(campaign.first - 1, "earlier phase")
+        since = f"{campaign.name(campaign.first)} ({earlier} left out)"
+        yield Check("since", "shown", since, passed=True)
+
+
+_RULES = (_reliability, _open_defects, _last_run, _sound_fit, _left_out)
 
 
 def describe_threshold(threshold: Threshold, *, is_rate: bool) -> str:
@@ -88,28 +149,6 @@ def describe_threshold(threshold: Threshold, *, is_rate: bool) -> str:
 
 def _named(names: Sequence[str]) -> str:
     return f"{len(names):,} ({listed(names)})" if names else "none"
-
-
-def _incomplete(reasons: Sequence[str]) -> str:
-    return f"incomplete: {listed(reasons, 1)}"
-
-
-def _left_out(facts: Facts) -> Iterator[tuple[str, str]]:
-    campaign, settings = facts.campaign, facts.campaign.settings
-    are_apart = settings.regressions == "separate"
-    for name, names in (
-        ("flaky tests left out", [f.test for f in facts.flaky if settings.flaky == "list"]),
-        ("ignored defects", [each.id for each in facts.ignored]),
-        ("accepted defects", [each.id for each in facts.with_status("accepted")]),
-        ("defects assumed fixed", [each.id for each in facts.with_status("assumed fixed")]),
-        ("fixed by a rule", [d.id for d in facts.defects if d.is_fixed_by_rule]),
-        ("regressions left out", [d.id for d in facts.defects if d.regression and are_apart]),
-    ):
-        if names:
-            yield name, _named(names)
-    if settings.since:
-        earlier = counted(campaign.first - 1, "earlier phase")
-        yield "since", f"{campaign.name(campaign.first)} ({earlier} left out)"
 
 
 def _advice_on_defects(defects: Sequence[Defect]) -> Iterator[str]:

@@ -198,6 +198,12 @@ class Check:
     required: str
     observed: str
     passed: bool
+    reason: str = field(default="", metadata=FOR_DISPLAY, repr=False, compare=False)
+    """If it is not passed: a clause for the sentence that explains the verdict."""
+    advice: tuple[str, ...] = field(default=(), metadata=FOR_DISPLAY, repr=False, compare=False)
+    """If it is not passed: what to do."""
+    is_disproof: bool = field(default=False, metadata=FOR_DISPLAY, repr=False, compare=False)
+    """If it is not passed: whether that makes the verdict `fail`, and not just `insufficient`."""
 
 
 @dataclass(frozen=True)
@@ -206,6 +212,7 @@ class Verdict:
     rules: tuple[Check, ...]
     advice: tuple[str, ...]
     """What would make it pass."""
+    reason: str = field(metadata=FOR_DISPLAY, repr=False, compare=False)
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ def test_the_first_screen_holds_the_verdict_and_all_its_reasons(name):
     assessment, first_screen = state(name), text_of(page(name).partition("<section")[0])
     assert f"<h1>{answers.HEADLINES[assessment.verdict.status]}</h1>" in page(name)
     for words in (
-        answers.why(assessment),
+        assessment.verdict.reason,
         answers.reliability(assessment),
         *answers.questions(assessment).values(),
         *(rule.name.capitalize() for rule in assessment.verdict.rules),

@@ -35,7 +35,7 @@ def test_it_leads_with_the_verdict_and_the_answers(name):
     assert marker == "<!-- generator: pytest-reliability -->"
     assert heading.endswith(f"Reliability: {answers.HEADLINES[assessment.verdict.status]}")
     lead = as_text(assessment).partition("The gate's rules")[0]
-    for sentence in (answers.why(assessment), *answers.questions(assessment).values()):
+    for sentence in (assessment.verdict.reason, *answers.questions(assessment).values()):
         assert sentence in lead
 
 
