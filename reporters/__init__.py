@@ -9,6 +9,7 @@ _MODULES = {
     "gate": ".gate",
     "html": ".html",
     "json": ".json",
+    "junit": ".junit",
     "markdown": ".markdown",
     "terminal": ".terminal",
 }

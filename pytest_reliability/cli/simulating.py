@@ -1,5 +1,6 @@
 """`simulate`: a synthetic campaign as a results table or as JUnit XML."""
 
+import io
 import json
 import sys
 from argparse import Namespace
@@ -30,7 +31,7 @@ def simulate(arguments: Namespace) -> int:
         write_file(target, "".join(_table(campaign, separator)).encode())
     else:
         for name, phase in _named_phases(campaign):
-            write_file(target / name / "results.xml", "".join(_junit(name, phase)).encode())
+            write_file(target / name / "results.xml", _junit(name, phase))
     if arguments.truth:
         write_file(Path(arguments.truth), json.dumps(_truth(campaign), indent=2).encode())
     last = campaign.phases[-1]
@@ -66,16 +67,21 @@ def _table(campaign: Simulation, separator: str) -> Iterator[str]:
             )
 
 
-def _junit(name: str, phase: SimulatedPhase) -> Iterator[str]:
-    yield f'<?xml version="1.0" encoding="utf-8"?>\n<testsuite name="{name}">\n'
+def _junit(name: str, phase: SimulatedPhase) -> bytes:
+    from junitparser import Failure, Properties, Property, TestCase, TestSuite
+
+    cases = []
     for number, defects in enumerate(_defects_by_input(phase), 1):
-        yield f'  <testcase classname="simulated" name="{name}-input-{number}"'
+        cases.append(case := TestCase(f"{name}-input-{number}", classname="simulated"))
         if defects:
-            named = "".join(f'<property name="defect" value="{each}"/>' for each in defects)
-            yield f'><properties>{named}</properties><failure message="simulated"/></testcase>\n'
-        else:
-            yield "/>\n"
-    yield "</testsuite>\n"
+            case.append(named := Properties())  # type: ignore[no-untyped-call]
+            for each in defects:
+                named.add_property(Property("defect", each))
+            case.result = [Failure("simulated")]
+    suite, content = TestSuite(name), io.BytesIO()
+    suite.add_testcases(cases)
+    suite.write(content)
+    return content.getvalue()
 
 
 def _truth(campaign: Simulation) -> dict[str, object]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 from ..errors import UsageError
 from ..hooks import plugin_manager
-from ..settings.keys import OUTPUT_FORMATS
+from ..settings.keys import GATE_SUITE, OUTPUT_FORMATS
 
 if TYPE_CHECKING:
     from ..assessment.types import Assessment
@@ -44,7 +44,24 @@ def check_targets(outputs: Sequence[Output], inputs: Iterable[Path]) -> None:
                 f"{output.path} is a folder, an input or another output. "
                 f"Choose another path for the {output.format} report."
             )
+        if output.format == "junit" and _holds_other_than_gate(output.path):
+            raise UsageError(
+                f"{output.path} exists, and the gate's rules would be written over it. Choose "
+                "another path for them. To read test results, name their file without an option."
+            )
         taken.add(target)
+
+
+def _holds_other_than_gate(path: Path) -> bool:
+    """`--junit results.xml` is easily taken for the way to read results."""
+    if path == STANDARD_OUTPUT or not path.is_file():
+        return False
+    try:
+        with path.open("rb") as file:
+            opening = file.read(512)
+    except OSError:
+        return True
+    return bool(opening) and f'<testsuites name="{GATE_SUITE}"'.encode() not in opening
 
 
 def render(assessment: "Assessment", format: str) -> str:

@@ -54,7 +54,8 @@ def _request(config: pytest.Config, options: dict[str, Any], settings: Settings)
         raise UsageError("standard output is pytest's. Give each report a file.")
     outputs = [replace(output, path=start / output.path) for output in outputs]
     history = start / (options["history"] or default_history(config.rootpath))
-    check_targets(outputs, [history])
+    junit_file = config.getoption("xmlpath", None)
+    check_targets(outputs, [history, *([start / junit_file] if junit_file else [])])
     return Request(
         settings=settings,
         history=history,

@@ -143,7 +143,11 @@ OUTPUT_FORMATS = {
     "markdown": "the report as Markdown",
     "json": "every figure as JSON",
     "badge": "a status badge as SVG",
+    "junit": "the gate's rules as JUnit XML",
 }
+
+GATE_SUITE = "pytest-reliability gate"
+"""The name of the suite in that JUnit XML, by which we tell it from test results."""
 
 MAX_SHARDS = 10_000
 

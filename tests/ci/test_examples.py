@@ -58,6 +58,10 @@ def test_a_failing_build_is_saved_and_a_tag_is_gated(project, build):
     release = build(project, is_tag=True)
     assert release.status == 3, release
     assert "in 2 phases found 1 defect; none open" in release.out
+    assert (
+        '<failure message="Required: at least'
+        in (project.root / "reliability-gate.xml").read_text()
+    )
     assert [run.revision for run in project.saved()] == [commit]
 
 

@@ -1,4 +1,4 @@
-"""One JUnit XML file to a run."""
+"""One JUnit XML file to a run. The gate's own suite, if it is there, is passed over."""
 
 import re
 from argparse import ArgumentTypeError
@@ -11,10 +11,10 @@ from ...errors import InputError, Notice
 from ...rules.completeness import junit_file_gaps
 from ...runs.header import Problem
 from ...runs.run import Run, RunBuilder
-from ...settings.keys import shard
+from ...settings.keys import GATE_SUITE, shard
 from ...text.wording import quoted
 from .. import properties
-from ..source import Source
+from ..source import NotAReportError, Source
 from ..statuses import Statuses, how_to_map
 from .elements import Case, Columns, Suite, as_rows, properties_in
 from .identity import Naming
@@ -45,11 +45,14 @@ class _Reading:
         self._has_other_runners = False
         self._shows_failure = False
         self._claims_failure = False
+        self._has_gate = False
         parser = JunitParser(source, self)
         parser.parse()
         self._was_mended = parser.text.was_mended
 
     def bare_cases(self, suite: Suite, cases: Columns) -> None:
+        if suite.name == GATE_SUITE:
+            return
         are_named = all(cases.get("name", [""]))
         if not (are_named and self._interpreter.have_passed(cases) and self._pass(suite, cases)):
             for attributes in as_rows(cases):
@@ -68,8 +71,10 @@ class _Reading:
         return True
 
     def case(self, case: Case) -> None:
-        naming = self._naming(case.suite)
+        if case.suite.name == GATE_SUITE:
+            return
         self._shows_failure = self._shows_failure or bool(case.tagged(*FAILING_TAGS))
+        naming = self._naming(case.suite)
         identity = naming.identity(case)
         if naming.is_pytest and case.name:
             if hash(identity) in self._repeated:
@@ -82,6 +87,7 @@ class _Reading:
         for identity, attempts in self._attempts.pop(suite, {}).items():
             self._record(as_one_case(attempts), identity, self._naming(suite))
         self._namings.pop(suite, None)
+        self._has_gate |= suite.name == GATE_SUITE
         for detail in suite.details:
             if detail.tag in {"failure", "error"}:
                 self._builder.problems.append(suite_error(suite.name or self._file, detail))
@@ -99,6 +105,11 @@ class _Reading:
     def run(self) -> Run:
         del self._pytest_hashes
         run = self._builder.build(separate_skips=self._has_other_runners)
+        if self._has_gate and not (len(run.results) or run.problems):
+            cause = (
+                "holds the gate's rules, which --junit wrote, and no test results. Leave it out."
+            )
+            raise NotAReportError(self._file, cause)
         run = replace(
             run,
             problems=run.problems + self._incompleteness() + self._unlisted_failures(run),
