@@ -3,8 +3,11 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
-from drivers import CommandLine, Suite, clean_environment
 from hypothesis import HealthCheck, settings
+from support import ROOT
+from support.drivers import CommandLine, Suite, clean_environment
+
+pytest_plugins = ["support.hosted_project"]
 
 settings.register_profile(
     "seeded",
@@ -15,7 +18,6 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("RELIABILITY_DATA", ROOT.parent / "shared" / "data")).resolve()
 
 

@@ -1,5 +1,5 @@
 import pytest
-from scenarios import assessed, campaign, codes, failure, passes, run
+from support.scenarios import assessed, campaign, codes, failure, passes, run
 
 from pytest_reliability import Outcome, Result, Run
 from pytest_reliability.runs.header import HitsRow, Totals

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from scenarios import assessed, campaign, failure, passes, run
+from support.scenarios import assessed, campaign, failure, passes, run
 
 from pytest_reliability import Evidence, Failure, Outcome, Result, fit
 

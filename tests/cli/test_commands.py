@@ -5,7 +5,7 @@ import tomllib
 
 import numpy as np
 import pytest
-from drivers import execute, green, write_junit
+from support.drivers import execute, green, write_junit
 
 
 @pytest.fixture

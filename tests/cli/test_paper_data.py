@@ -4,7 +4,7 @@ import csv
 from collections import defaultdict
 
 import pytest
-from drivers import write_junit
+from support.drivers import write_junit
 
 PAPER = "--model", "paper", "--max-defects", "500"
 

@@ -1,5 +1,5 @@
 import pytest
-from scenarios import assessed, failure, passes, run
+from support.scenarios import assessed, failure, passes, run
 
 from pytest_reliability import Failure, Outcome, Result
 

@@ -3,7 +3,7 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from scenarios import failure, passes, run, settings, skip, statuses
+from support.scenarios import failure, passes, run, settings, skip, statuses
 
 from pytest_reliability import Outcome
 from pytest_reliability.assessment.assess import assess

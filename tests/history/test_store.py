@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scenarios import assessed, campaign, failure, passes, run, settings, statuses
+from support.scenarios import assessed, campaign, failure, passes, run, settings, statuses
 
 from pytest_reliability import Failure, Outcome, ReliabilityError, Result
 from pytest_reliability.assessment.assess import assess

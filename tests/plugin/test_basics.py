@@ -2,7 +2,7 @@ import json
 from xml.etree import ElementTree
 
 import pytest
-from drivers import counts
+from support.drivers import counts
 
 GREEN = """
     @pytest.mark.parametrize("n", range(30))

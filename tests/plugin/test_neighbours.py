@@ -1,7 +1,7 @@
 """The plugin beside pytest's own features and other plugins, each in a real run."""
 
 import pytest
-from drivers import counts
+from support.drivers import counts
 
 MIXED = '''
     import unittest

@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from reader_samples import (
+from support.reader_samples import (
     FAILURE,
     case,
     gzipped,

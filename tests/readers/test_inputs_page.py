@@ -1,12 +1,13 @@
 """docs/inputs.md says what the readers do."""
 
 import re
-from pathlib import Path
+
+from support import ROOT
 
 from pytest_reliability.readers.statuses import WORDS
 from pytest_reliability.readers.tables.headings import SYNONYMS
 
-PAGE = (Path(__file__).parents[2] / "docs/inputs.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/inputs.md").read_text(encoding="utf-8")
 
 
 def test_it_lists_every_heading_and_status_word():

@@ -3,7 +3,7 @@
 import csv
 
 import pytest
-from reader_samples import holds, outcomes, read, tally
+from support.reader_samples import holds, outcomes, read, tally
 
 from pytest_reliability.errors import InputError
 from pytest_reliability.readers.discovery.paths import read_paths

@@ -7,7 +7,7 @@ from dataclasses import asdict, astuple
 from pathlib import Path
 
 import pytest
-from scenarios import SUITE, passes, run
+from support.scenarios import SUITE, passes, run
 
 from pytest_reliability import Outcome
 from pytest_reliability.history.storage.runs import RunTable

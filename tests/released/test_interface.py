@@ -10,15 +10,15 @@ from pathlib import Path
 
 import pytest
 import yaml
-from drivers import green, write_junit
-from scenarios import assessed, campaign, failure, passes, run
+from support import ROOT
+from support.drivers import green, write_junit
+from support.scenarios import assessed, campaign, failure, passes, run
 
 import pytest_reliability
 from pytest_reliability import Outcome
 from pytest_reliability.hooks import plugin_manager
 from pytest_reliability.output.write import render
 
-ROOT = Path(__file__).parents[2]
 RELEASED = tomllib.loads(Path(__file__).with_name("interface.toml").read_text("utf-8"))
 
 

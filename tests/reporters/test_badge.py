@@ -1,7 +1,7 @@
 from xml.etree import ElementTree
 
 import pytest
-from scenarios import assessed, failure, passes, run
+from support.scenarios import assessed, failure, passes, run
 
 from pytest_reliability.output.write import render
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from pytest_reliability.reporters.html import render
-from report_states import HOSTILE, STATES, crowded, state
+from support.report_states import HOSTILE, STATES, crowded, state
 
 from pytest_reliability.text.wording import printable
 

@@ -7,7 +7,7 @@ import pytest
 from pytest_reliability.reporters import answers
 from pytest_reliability.reporters.html import MOST_ROWS, render
 from pytest_reliability.reporters.tables.history import MOST_DETAILED
-from report_states import STATES, crowded, growth, state
+from support.report_states import STATES, crowded, growth, state
 
 from pytest_reliability.assessment.types import Convergence
 

@@ -1,16 +1,16 @@
 import json
 import re
-from pathlib import Path
 
 import jsonschema
 import pytest
-from scenarios import assessed, campaign, failure, passes, run
+from support import ROOT
+from support.scenarios import assessed, campaign, failure, passes, run
 
 from pytest_reliability import Outcome, Run
 from pytest_reliability.output.write import render
 from pytest_reliability.runs.header import HitsRow, Totals
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = ROOT / "docs"
 
 
 def closed(node):

@@ -4,9 +4,9 @@ import sys
 from xml.etree import ElementTree
 
 import pytest
-from drivers import execute, green, write_junit
 from junitparser import JUnitXml
-from scenarios import assessed, failure, passes, run
+from support.drivers import execute, green, write_junit
+from support.scenarios import assessed, failure, passes, run
 
 from pytest_reliability.git.revision import current_revision
 from pytest_reliability.output.write import render

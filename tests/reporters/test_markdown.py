@@ -7,7 +7,7 @@ from cmarkgfm import github_flavored_markdown_to_html
 from cmarkgfm.cmark import Options
 from pytest_reliability.reporters import answers
 from pytest_reliability.reporters.markdown import MOST_ROWS, render
-from report_states import HOSTILE, STATES, crowded, state
+from support.report_states import HOSTILE, STATES, crowded, state
 
 from pytest_reliability.assessment.types import Convergence
 from pytest_reliability.text.wording import printable

@@ -7,7 +7,7 @@ from cmarkgfm.cmark import Options
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest_reliability.reporters.markdown_text import escape
-from report_states import HOSTILE
+from support.report_states import HOSTILE
 
 from pytest_reliability.text.wording import printable
 
