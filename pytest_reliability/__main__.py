@@ -6,6 +6,7 @@ import sys
 
 
 def run() -> int:
+    """Run the command, and return its exit status."""
     # A command is short and makes few cycles, so frequent collections only cost it time,
     # as does the last one, at exit.
     gc.set_threshold(500_000)

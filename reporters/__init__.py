@@ -17,6 +17,7 @@ _MODULES = {
 
 @hookimpl(trylast=True)
 def reliability_render(assessment: Assessment, format: str) -> str | None:
+    """The report in one of our own formats. An extension may take the format first."""
     if format not in _MODULES:
         return None
     report: str = import_module(_MODULES[format], __name__).render(assessment)

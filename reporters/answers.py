@@ -27,6 +27,7 @@ class Answer(str):
     gist: str
 
     def __new__(cls, sentence: str, gist: str) -> Self:
+        """Make the sentence, and keep its gist beside it."""
         answer = super().__new__(cls, sentence)
         answer.gist = capitalised(gist)
         return answer
@@ -46,6 +47,7 @@ def questions(assessment: Assessment) -> dict[str, Answer]:
 
 
 def evidence(assessment: Assessment) -> str:
+    """How much was tested, and what it found."""
     tested = (
         f"{inputs(assessment, assessment.inputs)} in {counted(len(assessment.phases), 'phase')}"
     )
@@ -56,6 +58,7 @@ def evidence(assessment: Assessment) -> str:
 
 
 def risk(assessment: Assessment) -> Answer:
+    """How likely a new input is to hit an unknown defect."""
     summary = assessment.estimates.risk
     if summary is None or not assessment.inputs:
         return Answer("Unknown: no input has been tested.", "unknown")
@@ -77,6 +80,7 @@ def risk(assessment: Assessment) -> Answer:
 
 
 def remaining(assessment: Assessment) -> Answer:
+    """How many defects probably remain."""
     summary = assessment.estimates.remaining_defects
     if summary is None:
         sentence = "Not known: too few defects have been found to estimate the rest."
@@ -89,12 +93,14 @@ def remaining(assessment: Assessment) -> Answer:
 
 
 def reliability(assessment: Assessment) -> str:
+    """How sure one can be of the threshold, beside the target."""
     target = describe_threshold(assessment.threshold, is_rate=assessment.counts_only)
     sure, required = percent(assessment.reliability), exact_percent(assessment.confidence)
     return f"{capitalised(sure)} sure that {target}; the target is {required}."
 
 
 def more_testing(assessment: Assessment) -> Answer:
+    """How much more testing is enough."""
     stopping, needed = assessment.stopping, leading_inputs(assessment.stopping)
     if needed == 0:
         return Answer("No more is needed to meet the reliability target.", "none")
@@ -122,6 +128,7 @@ def _when(assessment: Assessment, phases: int | None, phase: int | None) -> str:
 
 
 def change(assessment: Assessment) -> Answer:
+    """What the last phase changed."""
     last = assessment.change
     if last is None and assessment.phases:
         return Answer("This is the first phase.", "nothing to compare")
@@ -138,7 +145,7 @@ def change(assessment: Assessment) -> Answer:
 
 
 def next_phase(assessment: Assessment) -> str:
-    """Empty where recent phases added no inputs."""
+    """What a next phase will probably find; nothing where recent phases added no inputs."""
     found = assessment.forecast.new_defects
     if found is None:
         return ""
@@ -148,7 +155,7 @@ def next_phase(assessment: Assessment) -> str:
 
 
 def cheapest(assessment: Assessment) -> str:
-    """Empty unless costs were given."""
+    """When it is cheapest to stop; nothing unless costs were given."""
     stop = assessment.cost
     if stop is None:
         return ""
@@ -161,6 +168,7 @@ def cheapest(assessment: Assessment) -> str:
 
 
 def inputs(assessment: Assessment, number: float, more: str = "", kind: str = "") -> str:
+    """An amount of testing: in inputs, or for a counts table in its own units."""
     if assessment.counts_only:
         return counted(number, f"{more}unit of testing", f"{more}units of testing")
     return counted(number, f"{more}{kind}input")

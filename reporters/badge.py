@@ -13,6 +13,7 @@ _NARROW = frozenset("fijlrt ,:")
 
 
 def render(assessment: Assessment) -> str:
+    """The badge."""
     message = _message(assessment)
     left, right = (_text_width(text) + 2 * _PADDING for text in (_LABEL, message))
     return f"""\

@@ -6,6 +6,7 @@ from pytest_reliability.text.wording import printable
 
 
 def render(assessment: Assessment) -> str:
+    """The table and the advice, for a terminal."""
     verdict = assessment.verdict
     rows = [
         [rule.name, rule.required, "ok" if rule.passed else "NO", rule.observed]

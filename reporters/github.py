@@ -12,14 +12,17 @@ _MOST_DEFECTS, _LONGEST_ID = 10, 100
 
 
 def context(job: str, commit: str) -> str:
+    """A line that says which job and commit a report is from."""
     return f"From {escape(job)}, on commit {commit}.\n"
 
 
 def no_verdict(error: str) -> str:
+    """What stands in place of the report after an error."""
     return f"## Reliability: No verdict\n\nError: {escape(error)}\n"
 
 
 def comparison(before: Assessment | None, after: Assessment, default_branch: str) -> str:
+    """A pull request's figures beside those of the default branch."""
     branch = escape(default_branch) or "the default branch"
     if before is None:
         return f"\nThere is no history of {branch} to compare with yet.\n"

@@ -32,12 +32,15 @@ _CHANCE = re.compile(r"\b1 in \d(?:[\d,.]*\d)?")
 
 @dataclass(frozen=True)
 class Section:
+    """A part of the page that has its own heading and link."""
+
     id: str
     title: str
     lines: Sequence[Line]
 
 
 def render(assessment: Assessment) -> str:
+    """The whole page."""
     return _template().render(
         status=assessment.verdict.status,
         headline=answers.HEADLINES[assessment.verdict.status],

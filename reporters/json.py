@@ -11,6 +11,7 @@ SCHEMA = 1
 
 
 def render(assessment: Assessment) -> str:
+    """The document, as docs/report.schema.json describes it."""
     document = {"schema": SCHEMA, "generator": "pytest-reliability", **_public(assessment)}
     return json.dumps(document, default=_public, indent=2, allow_nan=False) + "\n"
 

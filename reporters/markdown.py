@@ -21,6 +21,7 @@ _SIGNS = {
 
 
 def render(assessment: Assessment) -> str:
+    """The answers and the gate's rules, then every other table folded away."""
     blocks = [*_lead(assessment), *(_folded(t) for t in _further(assessment) if t.rows)]
     return f"{_GENERATOR}\n" + "\n\n".join(blocks) + "\n"
 

@@ -29,8 +29,10 @@ def brief(sentence: str) -> str:
 
 
 def advice(assessment: Assessment) -> list[str]:
+    """What would make the gate pass, each step kept short."""
     return [brief(step) for step in assessment.verdict.advice]
 
 
 def notices(assessment: Assessment) -> list[Notice]:
+    """The notices, each kept short."""
     return [Notice(n.code, brief(n.message)) for n in assessment.notices]

@@ -14,6 +14,7 @@ _SAID_ABOVE = {"few-defects", "far-extrapolation"}
 
 
 def render(assessment: Assessment) -> str:
+    """The verdict, the answers and the gravest notices."""
     status = assessment.verdict.status
     failed = {rule.name: rule.observed for rule in assessment.verdict.rules if not rule.passed}
     rows = [

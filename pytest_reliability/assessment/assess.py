@@ -25,9 +25,10 @@ from .types import Assessment, Convergence, Estimates, Forecast
 def assess(
     snapshot: Snapshot, settings: Settings, *, is_stored: bool = True, is_outdated: bool = False
 ) -> Assessment:
-    """`is_stored` is false for files that were read only for this assessment.
+    """Work out every figure of a report, and the verdict.
 
-    `is_outdated` says that the code has changed since the last run.
+    `is_stored` is false for files that were read only for this assessment. `is_outdated` says that
+    the code has changed since the last run.
     """
     campaign, fitter = Campaign(snapshot, settings), Fitter(settings)
     if not campaign.has_counts:

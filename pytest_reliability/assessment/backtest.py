@@ -1,4 +1,4 @@
-"""What would have been said after earlier phases, beside what then happened."""
+"""The *back-test*: what would have been said after earlier phases, beside what then happened."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -19,6 +19,7 @@ def _forecastable(campaign: Campaign) -> Sequence[int]:
 
 
 def backtest(campaign: Campaign, fitter: Fitter) -> tuple[Backtest, ...]:
+    """For each recent phase, the new defects that earlier phases forecast, and those found."""
     new: dict[int, list[Finding]] = defaultdict(list)
     for finding in campaign.fitted:
         new[finding.phases[0]].append(finding)
@@ -34,13 +35,14 @@ def backtest(campaign: Campaign, fitter: Fitter) -> tuple[Backtest, ...]:
 
 
 def past_point(campaign: Campaign, fitter: Fitter, phase: int) -> PastPoint:
+    """What a report would have said just after that phase."""
     posterior = fitter.fit(campaign.evidence(through=phase))
     number = phase - campaign.first + 1
     return PastPoint(number, fitter.reliability(posterior), fitter.risk_bound(posterior))
 
 
 def past_points(campaign: Campaign, fitter: Fitter) -> list[PastPoint]:
-    """Mostly the fits that the back-test has made already."""
+    """The points of the past reliability curve. The back-test has made most of their fits."""
     with_inputs = [phase for phase, inputs in campaign.inputs.items() if inputs]
     phases = {phase - 1 for phase in _forecastable(campaign)} | set(with_inputs[-1:])
     kept = _without_level_stretches(campaign, sorted(phases - {campaign.last}))
@@ -60,6 +62,7 @@ def _without_level_stretches(campaign: Campaign, phases: Sequence[int]) -> Itera
 def last_change(
     campaign: Campaign, fitter: Fitter, last: Phase, defects: Sequence[Defect]
 ) -> Change:
+    """What the last phase added, found and fixed, and the figures before it."""
     has_earlier_inputs = sum(campaign.inputs.values()) > last.inputs
     before = past_point(campaign, fitter, campaign.last - 1) if has_earlier_inputs else None
     cleared_now = {

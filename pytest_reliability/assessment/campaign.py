@@ -1,4 +1,8 @@
-"""A history under the user's settings: its phases, their inputs, and each defect's hits."""
+"""A *campaign*: a history under the user's settings, with its inputs and each defect's hits.
+
+A defect's *exposure* is all the inputs up to the last phase that saw it. A *finding* is a defect
+that inputs hit, unlike one that only an inspection found.
+"""
 
 import math
 from collections import Counter
@@ -33,12 +37,13 @@ class Finding:
 
     @property
     def came_from_old_tests(self) -> bool:
+        """Whether only tests that had run before found it, which suggests changed code."""
         first = [each for each in self.record.occurrences if each.phase == self.phases[0]]
         return bool(first) and all(each.is_old_test for each in first)
 
 
 class Campaign:
-    """Phases keep their numbers in the history, also when `since` leaves earlier ones out."""
+    """The phases from `since` on. They keep the numbers that they have in the history."""
 
     def __init__(self, snapshot: Snapshot, settings: Settings, known: Catalogue | None = None):
         self.snapshot, self.settings = snapshot, settings
@@ -53,18 +58,21 @@ class Campaign:
         self._inputs_through = dict(zip(self.inputs, accumulate(self.inputs.values()), strict=True))
 
     def name(self, phase: int) -> str:
+        """The name of the phase with that number."""
         return self.snapshot.phases[phase - 1].name
 
     @property
     def has_counts(self) -> bool:
+        """Whether any phase comes from a counts table, which knows no hits."""
         return bool(self._counts)
 
     def is_inspection(self, phase: int) -> bool:
+        """Whether the phase found its defects without inputs, as a review does."""
         totals = self._totals[phase]
         return totals is not None and totals.inputs is None
 
     def unnamed_defects(self, phase: int) -> int:
-        """Those of a counts table."""
+        """The new defects that a counts table gives for the phase."""
         totals = self._totals[phase]
         return totals.new_defects or 0 if totals else 0
 
@@ -74,6 +82,7 @@ class Campaign:
 
     @cached_property
     def findings(self) -> dict[DefectRecord, Finding]:
+        """The finding of each defect that an included input hit."""
         found = (self._finding(record) for record in self.catalogue.defects)
         return {finding.record: finding for finding in found if finding.phases}
 

@@ -38,6 +38,8 @@ class HitsBin:
 
 @dataclass(frozen=True)
 class ThresholdTable:
+    """Reliability for several thresholds, after several amounts of further testing."""
+
     extra_inputs: Sequence[float]
     rows: Sequence[tuple[Threshold, Sequence[float]]]
     """Each threshold with its reliability after each number of extra inputs."""
@@ -66,7 +68,9 @@ class Charts(Protocol):
         """The posterior of the remaining defects: bins of equal width, or else widening ones."""
 
     @property
-    def hits(self) -> Sequence[HitsBin]: ...
+    def hits(self) -> Sequence[HitsBin]:
+        """The found defects by their hits, beside what the fit expects."""
 
     @property
-    def thresholds(self) -> ThresholdTable: ...
+    def thresholds(self) -> ThresholdTable:
+        """Reliability for the thresholds near the user's."""

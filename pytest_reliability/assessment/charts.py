@@ -35,6 +35,7 @@ class LazyCharts:
 
     @cached_property
     def past(self) -> Sequence[PastPoint]:
+        """One fit for each point, mostly shared with the back-test."""
         fitter, posterior = self._fitter, self._posterior
         phases = len(self._campaign.phases)
         now = PastPoint(phases, fitter.reliability(posterior), fitter.risk_bound(posterior))
@@ -42,6 +43,7 @@ class LazyCharts:
 
     @cached_property
     def projection(self) -> Sequence[tuple[float, float]]:
+        """Reliability at a few dozen amounts of further testing."""
         points = _BEST_CASE_POINTS if self._stopping.best_case_leads else _PROJECTION_POINTS
         # Closer together at first, where the curve bends most.
         steps = {round(1.25 * self._reach * (step / points) ** 1.5) for step in range(points + 1)}
@@ -58,6 +60,7 @@ class LazyCharts:
 
     @cached_property
     def discovery(self) -> Sequence[tuple[int, Summary]]:
+        """A forecast for up to half as many phases again as there have been."""
         size = self._stopping.phase_inputs
         horizon = max(3, len(self._campaign.phases) // 2)
         steps = {math.ceil(horizon * (n + 1) / _FORECAST_POINTS) for n in range(_FORECAST_POINTS)}
@@ -66,6 +69,7 @@ class LazyCharts:
 
     @cached_property
     def remaining(self) -> Sequence[Bin]:
+        """The bins cover all but the far tails."""
         remaining = self._posterior.remaining_defects
         if remaining is None:
             return []
@@ -79,6 +83,7 @@ class LazyCharts:
 
     @cached_property
     def hits(self) -> Sequence[HitsBin]:
+        """The bins widen, since few defects have many hits."""
         hits = sorted(self._posterior.evidence.hits)
         if not hits:
             return []
@@ -98,6 +103,7 @@ class LazyCharts:
 
     @cached_property
     def thresholds(self) -> ThresholdTable:
+        """The amounts of testing run up to twice what the stop needs."""
         shares = (0, 0.1, 0.25, 0.5, 2)
         extras = sorted({self._reach, *(int(float(f"{self._reach * s:.2g}")) for s in shares)})
         futures = [self._after(extra) for extra in extras]

@@ -10,11 +10,14 @@ from ..settings.values import Settings
 
 
 class ThresholdArguments(TypedDict):
+    """The keywords in which a `Posterior` takes a threshold."""
+
     max_risk: float | None
     max_size: float | None
 
 
 def arguments(threshold: Threshold) -> ThresholdArguments:
+    """A threshold as those keywords."""
     if threshold.kind == "risk":
         return {"max_risk": threshold.value, "max_size": None}
     return {"max_risk": None, "max_size": threshold.value}
@@ -29,11 +32,12 @@ class Fitter:
         self._fits: dict[Evidence, Posterior] = {}
 
     def exact(self) -> "Fitter":
-        """For the many side fits, on which the sampler would spend minutes."""
+        """A fitter for the many side fits, on which the sampler would spend minutes."""
         is_exact = self.settings.engine == "exact"
         return self if is_exact else Fitter(replace(self.settings, engine="exact"))
 
     def fit(self, evidence: Evidence) -> Posterior:
+        """The posterior under the user's model and options."""
         if evidence not in self._fits:
             self._fits[evidence] = self._fit(evidence)
         return self._fits[evidence]
@@ -54,14 +58,17 @@ class Fitter:
         )
 
     def reliability(self, posterior: Posterior, extra_inputs: float = 0) -> float:
+        """The reliability at the user's threshold."""
         return float(posterior.reliability(**arguments(self.threshold), extra_inputs=extra_inputs))
 
     def risk_bound(self, posterior: Posterior) -> float:
+        """The bound on risk at the user's confidence."""
         return float(posterior.risk_bound(self.settings.confidence))
 
     def inputs_needed(
         self, posterior: Posterior, threshold: Threshold | None = None, *, if_clean: bool = False
     ) -> int | None:
+        """The further inputs that reach the user's confidence, by default at their threshold."""
         return posterior.inputs_needed(
             **arguments(threshold or self.threshold),
             confidence=self.settings.confidence,

@@ -50,6 +50,7 @@ class Facts:
     ignored: tuple[Ignored, ...]
 
     def with_status(self, status: str) -> list[Defect]:
+        """The defects that are open, accepted and so on."""
         return [defect for defect in self.defects if defect.status == status]
 
 
@@ -140,6 +141,7 @@ _RULES = (_reliability, _open_defects, _last_run, _sound_fit, _left_out)
 
 
 def describe_threshold(threshold: Threshold, *, is_rate: bool) -> str:
+    """The threshold as a clause, such as "risk is at most 1 in 1,000"."""
     if threshold.kind == "size":
         return f"the remaining size is at most {amount(threshold.value)}"
     if is_rate:

@@ -1,4 +1,4 @@
-"""Where inputs come from, and where they still find rare defects."""
+"""Where inputs come from, and the *hotspots*: test modules that still find rare defects."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -22,6 +22,7 @@ _PRIOR_INPUTS = 20
 
 
 def inputs_by_parent(campaign: Campaign, phases: Iterable[StoredPhase]) -> dict[str, int]:
+    """How many inputs each test function, class or file supplied in these phases."""
     names = campaign.snapshot.parent_names
     totals = np.zeros(len(names), dtype=np.int64)
     for phase in phases:
@@ -33,6 +34,7 @@ def inputs_by_parent(campaign: Campaign, phases: Iterable[StoredPhase]) -> dict[
 
 
 def hotspots(campaign: Campaign) -> tuple[Hotspot, ...]:
+    """The test modules whose recent inputs found the most rare defects, the best first."""
     recent = [phase for phase in campaign.phases if campaign.test_inputs(phase)][-RECENT_PHASES:]
     if not recent:
         return ()

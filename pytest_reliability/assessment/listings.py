@@ -18,6 +18,7 @@ from .types import Defect, FailureExample, FlakyTest, Ignored, Phase, RunRow
 
 
 def list_phases(campaign: Campaign) -> tuple[Phase, ...]:
+    """The included phases, with their outcomes and new defects."""
     worst: dict[int, dict[int, Outcome]] = defaultdict(dict)
     for each in campaign.snapshot.occurrences:
         outcome = Outcome.FLAKY if is_flaky(each) else each.stored.result.outcome
@@ -59,7 +60,7 @@ def _run_row(run: RunHeader) -> RunRow:
 
 
 def list_defects(campaign: Campaign, posterior: Posterior) -> tuple[Defect, ...]:
-    """Those of the included phases, and any earlier one that is still open."""
+    """The defects of the included phases, and any earlier one that is still open."""
     end = _end_of(campaign.snapshot)
     records = (finding.record for finding in campaign.fitted)
     estimates = dict(zip(records, posterior.found_defects(), strict=True))
@@ -131,6 +132,7 @@ def _example(occurrence: Occurrence) -> FailureExample:
 
 
 def list_flaky(campaign: Campaign) -> tuple[FlakyTest, ...]:
+    """The tests that were flaky in an included phase."""
     by_test: dict[str, list[Occurrence]] = defaultdict(list)
     for each in campaign.catalogue.flaky:
         if each.phase >= campaign.first:
@@ -142,6 +144,7 @@ def list_flaky(campaign: Campaign) -> tuple[FlakyTest, ...]:
 
 
 def list_ignored(campaign: Campaign) -> tuple[Ignored, ...]:
+    """The defects that a rule ignores, if an included phase saw them."""
     return tuple(
         Ignored(record.label.id, record.rule.ignore, _tests(record.occurrences))
         for record in campaign.catalogue.ignored

@@ -18,6 +18,7 @@ MODEL_NAMES = {"paper": "The paper's model", "robust": "The robust model"}
 def sensitivity(
     campaign: Campaign, fitter: Fitter, posterior: Posterior, inputs_needed: int | None
 ) -> tuple[Variant, ...]:
+    """The figures as reported, then under each other model, prior or way of counting."""
     evidence, model, exact = posterior.evidence, fitter.settings.model, fitter.exact()
     rows = [_row(f"{MODEL_NAMES[model]}, as reported", model, fitter, posterior, inputs_needed)]
     for name, variant_model, variant in (

@@ -20,6 +20,8 @@ _THRESHOLD_FACTORS = {"risk": (100, 10, 1, 0.1), "size": (4, 2, 1, 0.5)}
 
 
 class Planner:
+    """Turns the inputs that a threshold needs into phases of testing."""
+
     def __init__(self, campaign: Campaign, fitter: Fitter, posterior: Posterior) -> None:
         self._campaign, self._fitter, self._posterior = campaign, fitter, posterior
         self._phase_inputs = _whole(
@@ -46,7 +48,7 @@ class Planner:
         )
 
     def plans(self) -> tuple[Plan, ...]:
-        """Like the headline, they give the best case where that leads."""
+        """The stop for each nearby threshold and size of phase; the best case where that leads."""
         base = self._phase_inputs or self._posterior.evidence.inputs
         sizes = sorted({_whole(base * factor, self._campaign) for factor in _PHASE_FACTORS} - {0})
         plans = []
@@ -66,6 +68,7 @@ class Planner:
         return exact.inputs_needed(exact.fit(self._posterior.evidence), threshold, if_clean=True)
 
     def cheapest(self) -> CostStop | None:
+        """The stop of least expected cost, or None unless the user gave both costs."""
         settings = self._fitter.settings
         if settings.input_cost is None or settings.defect_cost is None:
             return None
@@ -79,6 +82,7 @@ class Planner:
 
 
 def leading_inputs(stopping: Stopping) -> int | None:
+    """The further inputs that the reports speak of: the best case while few defects are known."""
     return stopping.inputs_if_clean if stopping.best_case_leads else stopping.inputs
 
 
@@ -90,7 +94,7 @@ def leading_phases(stopping: Stopping) -> tuple[int | None, int | None]:
 
 
 def nearby_thresholds(threshold: Threshold) -> Sequence[Threshold]:
-    """From loose to strict, the user's own among them."""
+    """The user's threshold and a few near it, from loose to strict."""
     values = [
         threshold.value if factor == 1 else float(f"{threshold.value * factor:.12g}")
         for factor in _THRESHOLD_FACTORS[threshold.kind]

@@ -18,6 +18,8 @@ FOR_DISPLAY = {"for_display": True}
 
 @dataclass(frozen=True)
 class RunRow:
+    """One run of a phase, as `phases` lists it."""
+
     id: str
     recorded: int
     """Nanoseconds since 1970."""
@@ -39,6 +41,8 @@ class FailureExample:
 
 @dataclass(frozen=True)
 class Phase:
+    """The outcomes of one phase's distinct tests, and what they added to the evidence."""
+
     name: str
     passed: int
     failed: int
@@ -57,6 +61,8 @@ class Phase:
 
 @dataclass(frozen=True)
 class Defect:
+    """A defect that testing has found."""
+
     id: str
     title: str
     source: str
@@ -80,6 +86,8 @@ class Defect:
 
 @dataclass(frozen=True)
 class FlakyTest:
+    """A test that failed and then passed on the same code, and in how many runs."""
+
     test: str
     runs: int
     last_phase: str
@@ -87,6 +95,8 @@ class FlakyTest:
 
 @dataclass(frozen=True)
 class Ignored:
+    """Failures that a rule says are no fault of the product."""
+
     id: str
     reason: str
     tests: tuple[str, ...]
@@ -94,6 +104,8 @@ class Ignored:
 
 @dataclass(frozen=True)
 class Estimates:
+    """The posterior of each quantity, or None where the model cannot estimate it."""
+
     total_defects: Summary | None
     remaining_defects: Summary | None
     remaining_size: Summary | None
@@ -105,7 +117,7 @@ class Estimates:
 
 @dataclass(frozen=True)
 class Stopping:
-    """Each figure is None where it is out of reach."""
+    """How much more testing meets the target. Each figure is None where it is out of reach."""
 
     inputs: int | None
     inputs_if_clean: int | None
@@ -144,12 +156,16 @@ class CostStop:
 
 @dataclass(frozen=True)
 class Forecast:
+    """The new defects that one more phase of so many inputs should find."""
+
     inputs: float
     new_defects: Summary | None
 
 
 @dataclass(frozen=True)
 class Backtest:
+    """The new defects that earlier phases forecast for a phase, beside those that it found."""
+
     phase: str
     forecast: Summary
     found: int
@@ -208,6 +224,8 @@ class Check:
 
 @dataclass(frozen=True)
 class Verdict:
+    """The gate's answer, with the rules that led to it."""
+
     status: Literal["pass", "fail", "insufficient"]
     rules: tuple[Check, ...]
     advice: tuple[str, ...]
@@ -217,6 +235,8 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Convergence:
+    """How well the sampler's chains agree on one parameter."""
+
     parameter: str
     r_hat: float
     effective_draws: float
@@ -224,6 +244,8 @@ class Convergence:
 
 @dataclass(frozen=True)
 class Assessment:
+    """All that a report says. docs/json.md describes each public field."""
+
     model: str
     engine: str
     repeats: str
@@ -256,9 +278,10 @@ class Assessment:
 
     @property
     def open_defects(self) -> tuple[Defect, ...]:
+        """The defects that block a release."""
         return tuple(defect for defect in self.defects if defect.status == "open")
 
     @property
     def defects_found(self) -> int:
-        """More than `len(defects)` where a counts table names none."""
+        """How many defects were found, including a counts table's, which `defects` lacks."""
         return sum(phase.new_defects for phase in self.phases)

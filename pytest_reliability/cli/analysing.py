@@ -27,6 +27,7 @@ GATE_STATUS = {"pass": 0, "fail": 1, "insufficient": 3}
 
 
 def report(arguments: Namespace) -> int:
+    """Print the summary, and write the outputs that were asked for."""
     assessment = assess_and_write(arguments)
     if not uses_standard_output(arguments):
         show(render(assessment, "terminal") + _written(arguments))
@@ -34,6 +35,7 @@ def report(arguments: Namespace) -> int:
 
 
 def gate(arguments: Namespace) -> int:
+    """Report, print the gate's rules, and return the verdict as an exit status."""
     assessment = assess_and_write(arguments, allow_no_history=True)
     text = f"{render(assessment, 'terminal')}{_written(arguments)}\n{render(assessment, 'gate')}"
     show(text, sys.stderr if uses_standard_output(arguments) else sys.stdout)
@@ -41,6 +43,7 @@ def gate(arguments: Namespace) -> int:
 
 
 def assess_and_write(arguments: Namespace, *, allow_no_history: bool = False) -> Assessment:
+    """Assess the files named, or else the history, and write each output."""
     workspace, outputs = Workspace(arguments), requested_outputs(vars(arguments))
     settings = workspace.settings
     if arguments.draws and settings.engine != "mcmc":
@@ -59,6 +62,7 @@ def assess_and_write(arguments: Namespace, *, allow_no_history: bool = False) ->
 
 
 def uses_standard_output(arguments: Namespace) -> bool:
+    """Whether an output goes to `-`, so that nothing else may be printed there."""
     return any(output.path == STANDARD_OUTPUT for output in requested_outputs(vars(arguments)))
 
 

@@ -18,6 +18,7 @@ _PHASE_COLUMNS = ("passed", "failed", "errored", "skipped", "flaky", "inputs", "
 
 
 def phases(arguments: Namespace) -> int:
+    """List the phases, and the history's runs."""
     listed = assess_and_write(arguments).phases
     if uses_standard_output(arguments):
         return 0
@@ -49,6 +50,7 @@ def _runs(listed: Sequence[Phase]) -> list[str]:
 
 
 def defects(arguments: Namespace) -> int:
+    """List the defects, or explain the one whose ID was given."""
     wanted = _take_id(arguments)
     assessment = assess_and_write(arguments)
     lines = _explanation(assessment, wanted) if wanted else _all_defects(assessment)

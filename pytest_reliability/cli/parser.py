@@ -136,6 +136,7 @@ _COMMANDS: dict[str, tuple[str, Arguments, str]] = {
 
 
 def parse(argv: Sequence[str]) -> tuple[Command, argparse.Namespace]:
+    """The function of the command that `argv` names, and its arguments."""
     name = argv[0] if argv else ""
     if name not in _COMMANDS:
         _overview().parse_args(argv)

@@ -16,6 +16,7 @@ from ..text.wording import counted, one_in
 
 
 def simulate(arguments: Namespace) -> int:
+    """Write a synthetic campaign, and print what truly remains after it."""
     target = Path(arguments.target)
     if (
         target != STANDARD_OUTPUT

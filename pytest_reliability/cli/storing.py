@@ -15,6 +15,7 @@ _IF_NEW = "If they are from a new build, give its --revision."
 
 
 def add(arguments: Namespace) -> int:
+    """Store the results in the files named."""
     workspace = Workspace(arguments)
     labels = {
         name: value
@@ -42,6 +43,7 @@ def _describe(run: Run, added: Added) -> str:
 
 
 def merge(arguments: Namespace) -> int:
+    """Unite other histories with the project's."""
     workspace, others = Workspace(arguments), [Path(each) for each in arguments.others]
     if not workspace.history.exists():
         # A bad argument must not leave a new, empty history behind.
@@ -56,6 +58,7 @@ def merge(arguments: Namespace) -> int:
 
 
 def forget(arguments: Namespace) -> int:
+    """Take a run or a phase out of the history."""
     with Workspace(arguments).existing_history() as history:
         runs = history.forget(arguments.name)
     show(f"Forgot {counted(len(runs), 'run')}: {', '.join(run.id for run in runs)}.")

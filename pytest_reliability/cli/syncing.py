@@ -17,6 +17,7 @@ from .workspace import Workspace
 
 
 def pull(arguments: Namespace) -> int:
+    """Merge the data branch's history into the local one."""
     history = Workspace(arguments).history
     remote = Remote.named(arguments.remote, Path.cwd(), for_push=False)
     commits = None if arguments.up_to is None else _lineage(arguments.up_to, history, remote)
@@ -46,6 +47,7 @@ def _lineage(name: str, history: Path, remote: Remote) -> set[str]:
 
 
 def push(arguments: Namespace) -> int:
+    """Merge the local history into the data branch's."""
     workspace = Workspace(arguments)
     with workspace.existing_history():
         settings = workspace.settings

@@ -15,6 +15,8 @@ from ..settings.values import Settings
 
 
 class Workspace:
+    """The project around the working directory, under one command's arguments."""
+
     def __init__(self, arguments: Namespace) -> None:
         self._arguments = arguments
         self._root = project_root(Path.cwd())
@@ -22,9 +24,11 @@ class Workspace:
 
     @cached_property
     def settings(self) -> Settings:
+        """The project's settings, with the command's options over them."""
         return load_settings(self._root, vars(self._arguments))
 
     def read_files(self) -> list[Run]:
+        """One run for each phase in the files named."""
         arguments = self._arguments
         return read_paths(
             arguments.paths,
@@ -34,6 +38,7 @@ class Workspace:
         )
 
     def existing_history(self) -> History:
+        """Open the history, and refuse to make a new one."""
         if not self.history.exists():
             raise UsageError(
                 f"there is no history at {self.history}. Run `pytest --reliability-report` or "
@@ -47,7 +52,7 @@ class Workspace:
         return revision != "" and has_moved_on(self._root, revision)
 
     def snapshot(self, *, allow_none: bool = False) -> Snapshot:
-        """Of the files named, or else of the history."""
+        """A snapshot of the files named, or else of the history."""
         arguments = self._arguments
         if arguments.paths:
             with History.in_memory() as history:

@@ -1,1 +1,1 @@
-"""From failures to defects, and each defect's life."""
+"""From failures to the defects that they stand for. Start at `catalogue.py`."""

@@ -1,4 +1,4 @@
-"""Every failure of a history, gathered by defect."""
+"""The *catalogue*: every failure of a history, gathered by defect."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,22 +14,25 @@ from .mapping import Mapper
 
 @dataclass(frozen=True)
 class Catalogue:
+    """A history's defects in the order of their first phases, and its flaky failures."""
+
     defects: Sequence[DefectRecord]
     ignored: Sequence[DefectRecord]
     flaky: Sequence[Occurrence]
 
 
 def catalogue(snapshot: Snapshot, settings: Settings, *, fine: bool = False) -> Catalogue:
+    """Gather a history's failures by defect. `fine` groups the unnamed ones more finely."""
     mapper = Mapper(settings.rules)
-    verdicts = {r.id: r for r in reversed(settings.rules) if r.fixed or r.accepted or r.ignore}
+    closing = {r.id: r for r in reversed(settings.rules) if r.fixed or r.accepted or r.ignore}
     records: dict[str, DefectRecord] = {}
 
     def record(label: Label) -> DefectRecord:
         if label.id not in records:
-            records[label.id] = DefectRecord(label, verdicts.get(label.id) or Rule(label.id))
+            records[label.id] = DefectRecord(label, closing.get(label.id) or Rule(label.id))
         return records[label.id]
 
-    excused = {rule.id for rule in verdicts.values() if rule.accepted or rule.ignore}
+    excused = {rule.id for rule in closing.values() if rule.accepted or rule.ignore}
     for occurrence, its_labels in _labelled(snapshot, mapper, excused, fine=fine):
         if settings.flaky == "defect" or not is_flaky(occurrence):
             for label in its_labels:

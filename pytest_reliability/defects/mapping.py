@@ -32,6 +32,8 @@ _NAMED_DEFECTS = _NamedDefects()
 
 
 class Mapper:
+    """Labels failures with their defects, under the user's rules."""
+
     def __init__(self, rules: tuple[Rule, ...]) -> None:
         self._rules = rules
         self._targets = merge_targets(rules)
@@ -51,6 +53,7 @@ class Mapper:
         return [claimed[o.stored] or named[o.stored] or automatic[o] for o in occurrences]
 
     def of_table_row(self, defect: str) -> Label:
+        """The label of a defect that a hits table names."""
         return self._merged(Label(defect, "column", _NAMED_REASONS["column"]))
 
     def _grouped(self, occurrences: list[Occurrence], fine: bool) -> dict[Occurrence, list[Label]]:

@@ -33,6 +33,8 @@ class Link(StrEnum):
 
 
 class Cluster(NamedTuple):
+    """Failures that are taken for one defect, by index, and what they share."""
+
     members: list[int]
     links: list[Link]
 

@@ -36,6 +36,7 @@ _FIRST_EPHEMERAL_PORT = 32768
 
 
 def is_assertion(raised: Raised) -> bool:
+    """Whether it is a check that failed, and not a crash."""
     return bool(_ASSERTION.search(raised.error)) or "expect(" in raised.message[:80]
 
 

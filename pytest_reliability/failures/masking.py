@@ -85,6 +85,7 @@ class Masker:
         self._spellings = sorted(spellings, key=lambda spelling: (-len(spelling), spelling))
 
     def __call__(self, text: str) -> str:
+        """The text with each secret replaced by `***`."""
         for spelling in self._spellings:
             text = text.replace(spelling, MASK)
         return _mask_shapes(self._mask_shortened(text))

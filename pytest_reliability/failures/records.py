@@ -50,6 +50,8 @@ class Occurrence:
 
 @dataclass(frozen=True)
 class Label:
+    """A defect's ID, with where that came from and why its failures count as one."""
+
     id: str
     source: str
     reason: str
@@ -68,6 +70,7 @@ class DefectRecord:
 
     @cached_property
     def phases(self) -> Sequence[int]:
+        """The numbers of the phases that saw it, in order."""
         in_tables = (phase for phase, _ in self.table_rows)
         return sorted({*(each.phase for each in self.occurrences), *in_tables})
 

@@ -1,4 +1,8 @@
-"""Reduces a failure to the few facts that grouping needs."""
+"""A failure's *signature*: the few facts by which it is grouped with others.
+
+A crash in the product is known by its *site*, the place that it came from. Any other failure is
+known by its *fingerprint*: the error, the check that failed and the words of its message.
+"""
 
 from dataclasses import dataclass, replace
 from hashlib import blake2b
@@ -28,7 +32,6 @@ class Signature:
     is_unreachable: bool = False
     """Whether the site is a service that gave no answer."""
     fingerprint: str = ""
-    """How a failure without a site came about: the error, the check, the message's words."""
     rough_fingerprint: str = ""
     """The part of `fingerprint` that no random input changes."""
     area: str = ""
@@ -43,6 +46,7 @@ class Signature:
 
 
 def signature_of(result: Result) -> Signature:
+    """The signature of a failed result."""
     failure = result.failure or Failure()
     if not failure.text.strip() and " " not in failure.message.strip():
         fingerprint = digest(failure.type, *messages.wording(messages.steady(failure.message)))
@@ -59,10 +63,12 @@ def signature_of(result: Result) -> Signature:
 
 
 def digest(*parts: str) -> str:
+    """Sixteen hexadecimal digits that stand for these texts."""
     return blake2b("\0".join(parts).encode(errors="replace"), digest_size=8).hexdigest()
 
 
 def without_parameters(test: str) -> str:
+    """A test's name without the `[...]` of its parameter case."""
     start = test.find("[", test.find("::") + 1)
     return test[:start] if start > 0 and test.endswith("]") else test
 

@@ -15,6 +15,8 @@ STORED_TEXT_LENGTH = 6_000
 
 @dataclass(frozen=True, eq=False, slots=True)
 class StoredFailure:
+    """A failed result, with its text packed and its signature at hand."""
+
     key: int
     """The test's key, taken before any secret in its name was masked."""
     result: Result
@@ -28,6 +30,7 @@ class StoredFailure:
     def of(
         cls, result: Result, mask: Callable[[str], str], *, is_further: bool = False
     ) -> "StoredFailure":
+        """Mask a result, take its signature, and only then shorten it."""
         failure = result.failure or Failure()
         failure = replace(failure, message=mask(failure.message), text=mask(failure.text))
         masked = replace(result, suite=mask(result.suite), name=mask(result.name), failure=failure)
@@ -42,11 +45,14 @@ class StoredFailure:
 
     @property
     def failure(self) -> Failure:
+        """The failure without its text."""
         return self.result.failure or Failure()
 
     @property
     def text(self) -> str:
+        """The failure's text, unpacked."""
         return zlib.decompress(self.packed_text).decode()
 
     def whole_result(self) -> Result:
+        """The result with the failure's text put back."""
         return replace(self.result, failure=replace(self.failure, text=self.text))

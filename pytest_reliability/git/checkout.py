@@ -9,13 +9,17 @@ _ACCESS_SETTINGS = ("http.", "credential.", "core.sshcommand", "core.askpass", "
 
 
 class Checkout:
+    """The repository that holds a folder."""
+
     def __init__(self, folder: Path) -> None:
         self._git = Git(folder)
 
     def top(self) -> Path:
+        """The root of its working tree."""
         return Path(self._git.text("rev-parse", "--show-toplevel"))
 
     def commit(self, name: str) -> str:
+        """The full hash of the commit that a branch, a tag or the like names."""
         try:
             return self._git.text("rev-parse", "--verify", "--end-of-options", f"{name}^{{commit}}")
         except GitError as error:
@@ -31,13 +35,15 @@ class Checkout:
         return set(self._git.text("rev-list", commit, "--").split())
 
     def tracked_files(self) -> list[str]:
-        """From the top."""
+        """The path of each file that git tracks, from the root."""
         return Git(self.top()).text("ls-files", "-z").split("\0")[:-1]
 
     def subfolder(self) -> str:
+        """The path from the root to the folder."""
         return self._git.text("rev-parse", "--show-prefix")
 
     def url_of(self, remote: str, *, for_push: bool) -> str:
+        """A remote's address. A relative path is made absolute."""
         url = self._git.text("remote", "get-url", *["--push"] * for_push, "--", remote)
         return url if ":" in url else str(self.top() / Path(url).expanduser())
 

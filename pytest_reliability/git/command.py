@@ -35,6 +35,8 @@ class GitError(ReliabilityError):
 
 @dataclass(frozen=True)
 class Git:
+    """git in one folder, with further settings and environment variables."""
+
     folder: Path
     config: Config = field(default=(), repr=False)
     variables: Mapping[str, str] = field(default_factory=dict, repr=False)
@@ -43,9 +45,11 @@ class Git:
     """Whether it obeys the user's `GIT_DIR` and the like, as it must inside a hook."""
 
     def text(self, *arguments: str, stdin: bytes = b"", check: bool = True) -> str:
+        """Like `run`, as text without its last line break."""
         return os.fsdecode(self.run(*arguments, stdin=stdin, check=check)).rstrip("\n")
 
     def run(self, *arguments: str, stdin: bytes = b"", check: bool = True) -> bytes:
+        """What git prints. If it fails, `check` raises its complaint with secrets masked."""
         environment = self._environment()
         try:
             finished = subprocess.run(

@@ -42,6 +42,8 @@ def pause(failures: int) -> None:
 
 @dataclass(frozen=True)
 class Remote:
+    """A repository's address, and how to log in to it."""
+
     url: str
     """Without credentials, so it can be shown."""
     config: Config = field(repr=False)
@@ -88,6 +90,7 @@ class Remote:
 
     @contextmanager
     def clone(self) -> Iterator["Clone"]:
+        """An empty temporary clone, into which to fetch only what is needed."""
         with TemporaryDirectory(prefix="pytest-reliability-", ignore_cleanup_errors=True) as name:
             folder = Path(name).resolve()
             config = [
@@ -103,13 +106,15 @@ class Remote:
 
 @dataclass(frozen=True)
 class Heads:
+    """The branches of a remote, and the name of its default one."""
+
     commits: Mapping[str, str]
     """By branch."""
     default: str
 
 
 class Clone:
-    """Bare, so that no filter, attribute or line-ending rule ever touches a file."""
+    """A bare clone, so that no filter, attribute or line-ending rule ever touches a file."""
 
     def __init__(self, git: Git, url: str) -> None:
         self.git, self.url = git, url
@@ -118,9 +123,11 @@ class Clone:
         git.run("init", "--bare", "--template=", f"--object-format=sha{256 if is_sha256 else 1}")
 
     def refresh(self) -> None:
+        """Ask the remote for its branches again."""
         self.heads = self._list_heads()
 
     def fetch_tip(self, branch: str) -> str:
+        """Fetch a branch's last commit, and return its hash."""
         self._fetch("--depth=1", f"refs/heads/{branch}")
         return self.git.text("rev-parse", "FETCH_HEAD")
 
@@ -158,6 +165,7 @@ class Clone:
 
 
 def token() -> str:
+    """The user's token for git and for GitHub's API, or nothing."""
     value = os.environ.get("PYTEST_RELIABILITY_TOKEN", "").strip()
     # Python's own complaint about a bad header would quote it.
     if not re.fullmatch(r"[!-~]*", value):
@@ -166,7 +174,7 @@ def token() -> str:
 
 
 def lineage(commit: str, checkout: Checkout, remote: Remote) -> set[str]:
-    """The remote answers where the checkout cannot, as when it is shallow."""
+    """A commit and all before it. The remote answers where a shallow checkout cannot."""
     if ancestors := checkout.ancestors(commit):
         return ancestors
     with remote.clone() as clone:

@@ -30,7 +30,10 @@ _REPORT_OPENING = re.compile(
 
 
 def current_revision(folder: Path, outputs: Collection[Path] = ()) -> str:
-    """Empty where git cannot tell: outside a repository, or in a folder that it ignores."""
+    """The revision checked out in a folder, in which the `outputs` are no change.
+
+    It is empty where git cannot tell: outside a repository, or in a folder that it ignores.
+    """
     try:
         root, head = _checkout(folder)
         return _revision(root, head, {path.resolve() for path in outputs})

@@ -8,6 +8,7 @@ from .runner import annotate
 
 
 def main(step: str) -> int:
+    """Run one step, and return its exit status."""
     try:
         import_module(f".{step}_step", __package__).run()
     except ReliabilityError as error:

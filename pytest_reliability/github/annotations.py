@@ -15,7 +15,7 @@ _LONGEST_MESSAGE, _LONGEST_TITLE = 1000, 200
 
 
 def annotate_defects(defects: Sequence[Defect], checkout: Checkout, known: Collection[str]) -> None:
-    """Those not in `known` come first, since they are the ones that this change brought."""
+    """Mark open defects. Those not in `known` come first, since this change brought them."""
     if not defects:
         return
     shown = sorted(defects, key=lambda defect: defect.id in known)
@@ -42,11 +42,13 @@ def _place(defect: Defect, finder: "FileFinder") -> dict[str, str]:
 
 
 class FileFinder:
+    """Finds the repository's file that a path in a trace means."""
+
     def __init__(self, tracked: Sequence[str], working_folder: str) -> None:
         self._tracked, self._working_folder = tracked, PurePosixPath(working_folder)
 
     def find(self, path: str) -> str:
-        """Empty unless one file fits: a mark on the wrong file is worse than none."""
+        """The one file that fits, or nothing: a mark on the wrong file is worse than none."""
         path = path.replace("\\", "/")
         for exact in (str(self._working_folder / path), path):
             if exact in self._tracked:

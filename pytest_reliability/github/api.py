@@ -36,10 +36,13 @@ class _PassingError(ApiError):
 
 
 class Api:
+    """The API at one address, called with one token."""
+
     def __init__(self, url: str, token: str) -> None:
         self._url, self._token = url.rstrip("/"), token
 
     def call(self, method: str, path: str, content: object = None) -> Any:
+        """Send one request, and return its answer's JSON."""
         return self._exchange(method, path, content)[0]
 
     def items(self, path: str) -> Iterator[Any]:

@@ -13,10 +13,12 @@ from .trimming import COMMENT_BYTES, trimmed
 
 
 def marker(*identity: str) -> str:
+    """The hidden first line by which a job finds its own comment again."""
     return f"<!-- pytest-reliability comment {digest(*identity)} -->\n"
 
 
 def run() -> None:
+    """Write or update the comment that the report step prepared."""
     request = pull_request()
     assert request, "a comment is only prepared for a pull request"
     api, body = Api(os.environ["GITHUB_API_URL"], token()), _body()

@@ -19,6 +19,7 @@ from .runner import warn
 
 
 def pack(runs: Sequence[StoredRun], job: Job, folder: Path) -> None:
+    """Write a job's runs and its description into the folder that it uploads."""
     with History.open(folder / f"{job.slug}.db") as history:
         history.append(runs)
     (folder / f"{job.slug}.json").write_text(json.dumps(asdict(job)), encoding="utf-8")

@@ -16,6 +16,8 @@ from ..settings.values import Settings
 
 @dataclass(frozen=True)
 class Inputs:
+    """The values of the action's inputs, which docs/ci.md describes."""
+
     results: list[str]
     gather: list[str]
     upload_only: bool
@@ -31,6 +33,7 @@ class Inputs:
 
     @classmethod
     def read(cls) -> Self:
+        """Read them all, and refuse those that contradict each other."""
         inputs = cls(
             results=[line.strip() for line in given("results").splitlines() if line.strip()],
             gather=given("gather").replace(",", " ").split(),
@@ -59,6 +62,7 @@ class Inputs:
 
 
 def given(name: str) -> str:
+    """One input as text."""
     return os.environ.get(f"RELIABILITY_INPUT_{name.upper().replace('-', '_')}", "").strip()
 
 

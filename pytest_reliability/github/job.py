@@ -16,6 +16,8 @@ _OWN_EVENTS = {"push", "schedule", "workflow_dispatch", "repository_dispatch"}
 
 @dataclass(frozen=True)
 class PullRequest:
+    """A pull request, and the commit at its head."""
+
     number: int
     head: str
     base: str
@@ -23,6 +25,7 @@ class PullRequest:
 
 
 def pull_request() -> PullRequest | None:
+    """The pull request that started this job, if one did."""
     event = json.loads(Path(os.environ["GITHUB_EVENT_PATH"]).read_bytes())
     request = event.get("pull_request")
     if not request:
@@ -32,10 +35,12 @@ def pull_request() -> PullRequest | None:
 
 
 def repository_url() -> str:
+    """The address from which to clone this repository."""
     return f"{os.environ['GITHUB_SERVER_URL']}/{os.environ['GITHUB_REPOSITORY']}"
 
 
 def run_url() -> str:
+    """The page of this workflow run."""
     return f"{repository_url()}/actions/runs/{os.environ['GITHUB_RUN_ID']}"
 
 
@@ -48,6 +53,8 @@ def is_own_build(branch: str, commit: str) -> bool:
 
 @dataclass(frozen=True)
 class Job:
+    """One attempt of one job, or of one leg of its matrix."""
+
     id: str
     index: int
     """In its matrix, from 0."""
@@ -58,6 +65,7 @@ class Job:
 
     @classmethod
     def current(cls, environment: str, shard: str) -> Self:
+        """This job. Without an `environment`, it gets one from its workflow and matrix."""
         return cls(
             id=os.environ["GITHUB_JOB"],
             index=int(os.environ.get("RELIABILITY_JOB_INDEX") or 0),
@@ -69,6 +77,7 @@ class Job:
 
     @property
     def name(self) -> str:
+        """What to call it in messages."""
         return f"{self.environment} {self.shard}".strip()
 
     @property
@@ -79,6 +88,7 @@ class Job:
 
 
 def digest(*parts: str) -> str:
+    """Eight hexadecimal digits that stand for these texts."""
     return blake2b(json.dumps(parts).encode(), digest_size=4).hexdigest()
 
 

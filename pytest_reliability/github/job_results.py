@@ -28,9 +28,11 @@ class Labels:
     job: Job
 
     def fits(self, revision: str) -> bool:
+        """Whether results of that revision can be of this job's commit."""
         return self.commit.startswith(commit_of(revision))
 
     def stored(self, run: Run) -> list[StoredRun]:
+        """The run under these labels, masked and ready for any history."""
         job = self.job
         labelled = replace(run, revision=self.commit, environment=job.environment, shard=job.shard)
         with History.in_memory() as history:
@@ -39,6 +41,7 @@ class Labels:
 
 
 def read_results(patterns: Sequence[str], options: ReadOptions, labels: Labels) -> list[StoredRun]:
+    """The runs in the reports and histories that the input `results` names."""
     paths = list(expand(patterns))
     histories = [path for path in paths if path.suffix == ".db"]
     runs = [run for path in histories for run in _from_history(path, labels)]

@@ -26,6 +26,7 @@ _pages = import_module("pytest_reliability.reporters.github")
 
 
 def run() -> None:
+    """Run the step. An error is published in place of the report, and raised."""
     step = _Step(inputs.Inputs.read())
     try:
         step.run()

@@ -22,6 +22,8 @@ from .runner import warn
 
 @dataclass(frozen=True)
 class Restored:
+    """The branch's history, and the part of it that this commit may count."""
+
     whole: Path
     """As it is on the branch. Absent if the branch is."""
     working: Path
@@ -30,12 +32,14 @@ class Restored:
     default_branch: str
 
     def baseline(self, settings: Settings) -> Assessment | None:
+        """The assessment of the branch's whole history, if there is one."""
         if self.whole.exists():
             with suppress(UsageError):  # `since` may name the phase that this job begins.
                 return assess_file(self.whole, settings)
         return None
 
     def assessment(self, settings: Settings) -> Assessment:
+        """This commit's assessment, with notices of the runs that were left out."""
         own = assess_file(self.working, settings)
         if not self.left_out:
             return own
@@ -48,6 +52,7 @@ class Restored:
 
 
 def restore(branch: str, commit: str, checkout: Checkout, folder: Path) -> Restored:
+    """Fetch the history into `folder`, and copy the runs that `commit` may count."""
     whole, working = folder / "restored.db", folder / "history.db"
     remote, left_out = Remote.at(repository_url()), []
     with remote.clone() as clone:
@@ -68,6 +73,7 @@ def _has_all_of_default_branch(commit: str, heads: Heads) -> bool:
 
 
 def assess_file(path: Path, settings: Settings) -> Assessment:
+    """The assessment of the history at a path."""
     with History.open(path) as history:
         return assess(history.snapshot(), settings)
 

@@ -16,6 +16,7 @@ _IN_PROPERTY = _IN_MESSAGE | str.maketrans({":": "%3A", ",": "%2C"})
 
 
 def annotate(level: Level, message: str, title: str = "Reliability", **place: str) -> None:
+    """Show a message on the run's page, and at a file and line if `place` gives them."""
     properties = ",".join(
         f"{name}={printable(value).translate(_IN_PROPERTY)}"
         for name, value in {"title": title, **place}.items()
@@ -25,15 +26,18 @@ def annotate(level: Level, message: str, title: str = "Reliability", **place: st
 
 
 def warn(message: str) -> None:
+    """Show a warning on the run's page."""
     annotate("warning", message)
 
 
 def set_outputs(outputs: Mapping[str, object]) -> None:
+    """Hand values to later steps."""
     end = uuid4().hex
     _append("GITHUB_OUTPUT", "".join(f"{k}<<{end}\n{v}\n{end}\n" for k, v in outputs.items()))
 
 
 def write_summary(markdown: str) -> None:
+    """Append to the job's summary."""
     _append("GITHUB_STEP_SUMMARY", markdown)
 
 

@@ -15,6 +15,7 @@ from .runner import warn
 
 
 def run() -> None:
+    """Push the history that the report step prepared."""
     with Remote.at(repository_url()).clone() as clone:
         branch = DataBranch(clone, inputs.given("branch"), warn)
         history = Path(os.environ["RELIABILITY_HISTORY_PATH"])

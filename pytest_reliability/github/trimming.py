@@ -39,6 +39,7 @@ class _Gap:
 
 
 def trimmed(markdown: str, most_bytes: int) -> str:
+    """The report, cut at the last clean place that fits, with a note if it was cut."""
     if _size(markdown) <= most_bytes:
         return markdown
     kept = ""
@@ -50,6 +51,7 @@ def trimmed(markdown: str, most_bytes: int) -> str:
 
 
 def after_first_section(markdown: str, insertion: str) -> str:
+    """The report with more text put in before its second heading."""
     starts = [gap.offset for gap in _gaps(markdown) if _SECTION.match(gap.after)]
     at = starts[1] if len(starts) > 1 else len(markdown)
     return f"{markdown[:at].rstrip()}\n\n{insertion}\n{markdown[at:]}"

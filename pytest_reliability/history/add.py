@@ -1,4 +1,7 @@
-"""Turning a new run into a stored one: its identity, its place in time, and its secrets masked."""
+"""Turning a new run into a stored one: its identity, its place in time, and its secrets masked.
+
+A *twin* is a stored run with the same results, which makes the new one needless.
+"""
 
 import time
 from collections.abc import Callable, Sequence
@@ -46,6 +49,7 @@ def _place(run: Run | RunHeader) -> Sequence[str]:
 
 
 def admitted(run: Run, runs: RunTable, mask: Callable[[str], str]) -> StoredRun:
+    """A new run as it will be stored: after all of `runs`, and with its secrets masked."""
     identity = _identity(run, {header.id for header in runs.headers.values()})
     follows = runs.last_recorded()
     header = RunHeader(

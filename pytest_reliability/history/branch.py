@@ -35,6 +35,8 @@ class _Tip:
 
 
 class DataBranch:
+    """A branch of a remote that holds only a history, its badge and a README."""
+
     def __init__(self, clone: Clone, name: str, warn: Callable[[str], None]) -> None:
         self._clone, self._git, self._name, self._warn = clone, clone.git, name, warn
         self._copy = clone.git.folder / _HISTORY

@@ -12,6 +12,7 @@ from .storage.runs import RunTable
 
 
 def merge_into(db: sqlite3.Connection, paths: Sequence[Path]) -> int:
+    """Take in the runs of other histories, and return how many came or went."""
     runs = RunTable(db)
     before = [runs.headers[number] for number in runs.in_order()]
     for path in paths:

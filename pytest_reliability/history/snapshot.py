@@ -1,4 +1,4 @@
-"""What an assessment needs of a history, read from the ledger and the failures alone."""
+"""A *snapshot*: what an assessment needs of a history, read from the ledger and the failures."""
 
 import sqlite3
 from collections import defaultdict
@@ -20,6 +20,8 @@ from .storage.runs import RunTable
 
 @dataclass(frozen=True)
 class Snapshot:
+    """A history's phases, runs and failures at one moment, without its passing tests."""
+
     phases: Sequence[StoredPhase]
     runs: Sequence[RunHeader]
     occurrences: Sequence[Occurrence]
@@ -35,6 +37,7 @@ class Snapshot:
 
 
 def read_snapshot(db: sqlite3.Connection) -> Snapshot:
+    """Read it from the database, within the caller's transaction."""
     headers, moves = RunTable(db).headers, Moves(db)
     phases = read_phases(db, headers, moves)
     phase_of = {run.id: phase.number for phase in phases for run in phase.runs}
@@ -49,6 +52,7 @@ def read_snapshot(db: sqlite3.Connection) -> Snapshot:
 def read_phases(
     db: sqlite3.Connection, headers: Mapping[int, RunHeader], moves: Moves
 ) -> list[StoredPhase]:
+    """The phases in order, each with a distinct name and with moved tests allowed for."""
     runs: dict[str, list[RunHeader]] = defaultdict(list)
     for run in sorted(headers.values(), key=lambda each: each.position):
         runs[run.phase_key].append(run)

@@ -15,6 +15,7 @@ _MILLISECOND = 1_000_000
 
 
 def drop_other_commits(db: sqlite3.Connection, commits: Collection[str]) -> list[RunHeader]:
+    """Delete the runs that name a commit other than these, and return them."""
     runs = RunTable(db)
     tested = {number: commit_of(run.revision) for number, run in runs.headers.items()}
     lengths = set(map(len, tested.values()))
@@ -29,6 +30,7 @@ def drop_other_commits(db: sqlite3.Connection, commits: Collection[str]) -> list
 def append_to(
     db: sqlite3.Connection, newcomers: Sequence[StoredRun], before: Sequence[RunHeader]
 ) -> None:
+    """Add stored runs after all others, yet dated before those in `before`."""
     runs = RunTable(db)
     ledger, forgotten = Ledger(db, runs), runs.forgotten()
     for run in newcomers:

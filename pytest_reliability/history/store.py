@@ -27,28 +27,32 @@ SHORTEST_RUN_ID = 6
 
 @dataclass(frozen=True)
 class Added:
+    """Where a run stands in the history, and whether it was there already."""
+
     run: RunHeader
     phase: str
     is_new: bool
 
 
 class History:
-    """Each method is one transaction: it happens whole or not at all."""
+    """The runs that a project has recorded. Each method happens whole or not at all."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
 
     @classmethod
     def open(cls, path: Path) -> Self:
+        """The history in a file, created if absent and migrated if old."""
         return cls(Database.open(path))
 
     @classmethod
     def in_memory(cls) -> Self:
+        """An empty history, for results that are only reported on."""
         return cls(Database.in_memory())
 
     @classmethod
     def copy_of(cls, path: Path) -> Self:
-        """In memory. The file is never altered."""
+        """A copy in memory. The file is never altered."""
         return cls(Database.copy_of(path))
 
     @classmethod
@@ -84,7 +88,7 @@ class History:
         ]
 
     def append(self, runs: Sequence[StoredRun], *, before: Sequence[RunHeader] = ()) -> None:
-        """Each run follows all before it, so that a job's second attempt counts as a retry.
+        """Add stored runs, each after all before it, so that a job's second attempt is a retry.
 
         They are dated before the runs of later commits, given in `before`. After those, an old
         commit's pass would look like the fix of a newer commit's failure.
@@ -113,11 +117,13 @@ class History:
             return drop_other_commits(db, commits)
 
     def stored_runs(self) -> list[StoredRun]:
+        """Every run in order, as another history can take it."""
         with self._database.reading() as db:
             runs = RunTable(db)
             return [runs.whole(number) for number in runs.in_order()]
 
     def snapshot(self) -> Snapshot:
+        """What an assessment needs."""
         with self._database.reading() as db:
             return read_snapshot(db)
 

@@ -8,7 +8,7 @@ from ..errors import UsageError
 
 @dataclass(frozen=True)
 class Summary:
-    """`low` and `high` bound a central 95% interval."""
+    """A distribution in five figures. `low` and `high` bound a central 95% interval."""
 
     mean: float
     sd: float
@@ -18,13 +18,17 @@ class Summary:
 
 
 class Distribution(ABC):
-    @property
-    @abstractmethod
-    def mean(self) -> float: ...
+    """What a fitted model believes about one quantity, such as the remaining defects."""
 
     @property
     @abstractmethod
-    def sd(self) -> float: ...
+    def mean(self) -> float:
+        """The expected value."""
+
+    @property
+    @abstractmethod
+    def sd(self) -> float:
+        """The standard deviation."""
 
     @abstractmethod
     def cdf(self, value: float) -> float:
@@ -39,10 +43,12 @@ class Distribution(ABC):
         return self._quantile(probability)
 
     def summary(self) -> Summary:
+        """The mean, standard deviation, median and central 95% interval."""
         median, low, high = (float(self._quantile(each)) for each in (0.5, 0.025, 0.975))
         return Summary(float(self.mean), float(self.sd), median, low, high)
 
 
 def check_probability(what: str, value: float) -> None:
+    """Refuse a value that is not strictly between 0 and 1."""
     if not 0 < value < 1:
         raise UsageError(f"{what} must be above 0 and below 1, not {value!r}")

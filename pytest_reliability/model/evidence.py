@@ -96,10 +96,12 @@ def _check_phase(inputs: float, hits: Sequence[int]) -> None:
 
 
 def check_inputs(inputs: object) -> None:
+    """Refuse an amount of inputs that is negative, infinite or no number."""
     if not (isinstance(inputs, Real) and 0 <= float(inputs) < math.inf):
         raise UsageError(f"inputs must be a number, zero or more, not {inputs!r}")
 
 
 def check_whole(what: str, value: object, *, least: int) -> None:
+    """Refuse a value that is not a whole number of at least `least`."""
     if not (isinstance(value, Real) and float(value) >= least and float(value).is_integer()):
         raise UsageError(f"{what} must be a whole number, {least} or more, not {value!r}")

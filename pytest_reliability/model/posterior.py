@@ -15,11 +15,14 @@ from .search import least_inputs
 
 @dataclass(frozen=True)
 class Threshold:
+    """The most risk, or the most remaining size, that the user accepts."""
+
     kind: Literal["risk", "size"]
     value: float
 
     @classmethod
     def from_either(cls, max_risk: float | None, max_size: float | None) -> "Threshold":
+        """The threshold from whichever of the two is given."""
         if max_risk is not None and max_size is None:
             if not max_risk > 0:
                 raise UsageError(f"max_risk must be above 0, not {max_risk!r}")
@@ -33,6 +36,8 @@ class Threshold:
 
 @dataclass(frozen=True)
 class FoundDefect:
+    """The estimates for one defect that has been found."""
+
     size: Summary | None
     detection: Summary
     """The chance that one input hits it."""
@@ -51,26 +56,32 @@ class Posterior(ABC):
 
     @property
     @abstractmethod
-    def remaining_defects(self) -> Distribution | None: ...
+    def remaining_defects(self) -> Distribution | None:
+        """How many defects have not been found."""
 
     @property
     @abstractmethod
-    def total_defects(self) -> Distribution | None: ...
+    def total_defects(self) -> Distribution | None:
+        """How many defects there are, found or not."""
 
     @property
     @abstractmethod
-    def remaining_size(self) -> Distribution | None: ...
+    def remaining_size(self) -> Distribution | None:
+        """The total size of the defects not yet found."""
 
     @property
     @abstractmethod
-    def r(self) -> Distribution | None: ...
+    def r(self) -> Distribution | None:
+        """The chance that one input hits a defect of size 1."""
 
     @property
     def psi(self) -> Distribution | None:
+        """In the paper's model, the share of its `max_defects` candidates that are real."""
         return None
 
     @property
     def total_groups(self) -> Distribution | None:
+        """In the paper's grouped model, how many groups there are, found or not."""
         return None
 
     @property

@@ -25,6 +25,8 @@ class SimulatedPhase:
 
 @dataclass(frozen=True)
 class Simulation:
+    """Planted defects, and the phases of testing that met some of them."""
+
     r: float
     sizes: tuple[int, ...]
     """A defect of size 0 counts among the defects, but no input can hit it."""
@@ -33,6 +35,7 @@ class Simulation:
     phases: tuple[SimulatedPhase, ...]
 
     def evidence(self) -> Evidence:
+        """What a model may see of it."""
         return Evidence.from_phases(
             [phase.inputs for phase in self.phases],
             [[len(inputs) for inputs in phase.hits.values()] for phase in self.phases],

@@ -26,22 +26,27 @@ class Tabulated(Distribution):
 
     @classmethod
     def of_counts(cls, weights: Array, first: int = 0) -> Self:
+        """Weights for the whole numbers from `first` on."""
         return cls(np.arange(first, first + len(weights), dtype=float), weights)
 
     @classmethod
     def of_draws(cls, draws: Array) -> Self:
+        """Each draw with the same weight."""
         values, counts = np.unique(draws, return_counts=True)
         return cls(values.astype(float), counts.astype(float))
 
     @property
     def mean(self) -> float:
+        """The weighted mean of the values."""
         return float(self._weights @ self._values)
 
     @property
     def sd(self) -> float:
+        """The weighted standard deviation of the values."""
         return math.sqrt(self._weights @ (self._values - self.mean) ** 2)
 
     def cdf(self, value: float) -> float:
+        """The weight of the values up to `value`."""
         reached = int(np.searchsorted(self._values, value, side="right"))
         return float(self._cumulative[reached - 1]) if reached else 0.0
 
@@ -67,13 +72,16 @@ class Inverted(Distribution):
 
     @property
     def mean(self) -> float:
+        """The given mean, plus the offset."""
         return self._offset + self._mean
 
     @property
     def sd(self) -> float:
+        """From the two given moments."""
         return math.sqrt(max(self._mean_square - self._mean**2, 0))
 
     def cdf(self, value: float) -> float:
+        """The given CDF, shifted by the offset."""
         if value == math.inf:
             return 1.0
         return min(self._cdf(value - self._offset), 1.0) if value >= self._offset else 0.0

@@ -19,12 +19,14 @@ STANDARD_OUTPUT = Path("-")
 
 @dataclass(frozen=True)
 class Output:
+    """A report that the user asked for, and where it goes."""
+
     format: str
     path: Path
 
 
 def requested_outputs(options: Mapping[str, Any]) -> list[Output]:
-    """From `--html PATH` and the like, and from each `--output FORMAT=PATH`."""
+    """The outputs from `--html PATH` and the like, and from each `--output FORMAT=PATH`."""
     outputs = [Output(name, Path(options[name])) for name in OUTPUT_FORMATS if options.get(name)]
     for pair in options.get("output") or ():
         format, _, path = pair.partition("=")
@@ -65,6 +67,7 @@ def _holds_other_than_gate(path: Path) -> bool:
 
 
 def render(assessment: "Assessment", format: str) -> str:
+    """The report in a format, from whichever reporter writes it."""
     report: str | None = plugin_manager().hook.reliability_render(
         assessment=assessment, format=format
     )
@@ -74,6 +77,7 @@ def render(assessment: "Assessment", format: str) -> str:
 
 
 def write_outputs(assessment: "Assessment", outputs: Sequence[Output]) -> None:
+    """Render all of them before writing any, so that an unknown format writes nothing."""
     reports = [render(assessment, output.format) for output in outputs]
     for output, report in zip(outputs, reports, strict=True):
         content = report.encode("utf-8", "backslashreplace")
@@ -84,6 +88,7 @@ def write_outputs(assessment: "Assessment", outputs: Sequence[Output]) -> None:
 
 
 def write_file(path: Path, content: bytes) -> None:
+    """Write a file, making its folder if need be."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)

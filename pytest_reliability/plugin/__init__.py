@@ -11,10 +11,12 @@ _MARKERS = (
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
+    """Register the `--reliability-*` options."""
     add_options(parser)
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    """Register the markers, and load the rest if an option asks for it."""
     for marker in _MARKERS:
         config.addinivalue_line("markers", marker)
     if is_on(config):

@@ -26,6 +26,7 @@ DEFAULT_REPORT = Output("html", Path("reliability-report.html"))
 
 
 def activate(config: pytest.Config) -> None:
+    """Register the parts that this process needs: an xdist worker records nothing itself."""
     options, faults = our_options(config), Faults()
     is_worker = hasattr(config, "workerinput")
     try:

@@ -27,12 +27,15 @@ def repeats_its_examples(item: pytest.Item) -> bool:
 
 
 class ExampleCounter:
+    """Gives each Hypothesis test the properties that say how many inputs it tried."""
+
     def __init__(self, faults: Faults) -> None:
         self._faults = faults
 
     # Innermost, since Hypothesis's own plugin installs its collector in an outer wrapper.
     @pytest.hookimpl(wrapper=True, trylast=True)
     def pytest_runtest_call(self, item: pytest.Item) -> Generator[None, None, None]:
+        """Collect Hypothesis's statistics while the test runs."""
         if _hypothesis_settings(item) is None:
             return (yield)
         from hypothesis.statistics import collector

@@ -12,6 +12,7 @@ def quick_imports() -> Iterator[None]:
 
     pytest rewrites the assertions in all of a plugin's package, and so ignores its compiled
     files. And each garbage collection that an import sets off walks the whole test session.
+    docs/benchmarks.md has the figures.
     """
     finders = list(enumerate(sys.meta_path))
     rewriters = [(at, f) for at, f in finders if type(f).__name__ == "AssertionRewritingHook"]

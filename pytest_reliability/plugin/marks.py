@@ -18,10 +18,13 @@ _ADDED = pytest.StashKey[list[Property]]()
 
 
 class Annotator:
+    """Turns each test's marks into its properties."""
+
     def __init__(self, faults: Faults) -> None:
         self._faults = faults
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
+        """Annotate every test that will run."""
         with self._faults:
             for item in session.items:
                 _annotate(item)

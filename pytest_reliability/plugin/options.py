@@ -22,6 +22,7 @@ _RUNS_NO_TESTS = (
 
 
 def add_options(parser: pytest.Parser) -> None:
+    """Add our options, and one for each setting."""
     group = parser.getgroup("reliability", "reliability estimates")
 
     def add(name: str, help: str, **attributes: Any) -> None:
@@ -42,7 +43,7 @@ def add_options(parser: pytest.Parser) -> None:
 
 
 def our_options(config: pytest.Config) -> dict[str, Any]:
-    """By their names without the prefix."""
+    """The values of our options, by their names without the prefix."""
     return {
         name.removeprefix("reliability_"): value
         for name, value in vars(config.option).items()
@@ -51,6 +52,7 @@ def our_options(config: pytest.Config) -> dict[str, Any]:
 
 
 def is_on(config: pytest.Config) -> bool:
+    """Whether an option turns the plugin on, in a session that runs tests."""
     options = our_options(config)
     is_asked = any(options[name] for name in _SWITCHES)
     return is_asked and not any(config.getoption(name, None) for name in _RUNS_NO_TESTS)

@@ -44,17 +44,20 @@ class _Notes:
 
 
 class DeselectionRelay:
-    """xdist's workers collect, and its controller never hears what they deselect."""
+    """Tells xdist's controller that a worker left tests out, which it would never hear."""
 
     def __init__(self, worker_output: dict[str, object]) -> None:
         self._worker_output = worker_output
 
     def pytest_deselected(self, items: Sequence[pytest.Item]) -> None:
+        """Leave word for the controller."""
         if items:
             self._worker_output[_DESELECTED] = True
 
 
 class Recorder:
+    """Listens to a session, and keeps what became of each test."""
+
     def __init__(self, faults: Faults) -> None:
         self._faults = faults
         # A plain pass gets no object of its own, which the garbage collector would have to walk.
@@ -66,20 +69,25 @@ class Recorder:
         self.has_deselected = False
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
+        """Note the tests that should run."""
         self.collected.update(item.nodeid for item in session.items)
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_xdist_node_collection_finished(self, ids: Sequence[str]) -> None:
+        """Note the tests that a worker collected."""
         self.collected.update(ids)
 
     def pytest_deselected(self, items: Sequence[pytest.Item]) -> None:
+        """Note that some tests were left out."""
         self.has_deselected |= bool(items)
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_testnodedown(self, node: object) -> None:
+        """Hear from a worker whether it left tests out."""
         self.has_deselected |= _DESELECTED in getattr(node, "workeroutput", ())
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        """Note a file that could not be collected, or was skipped as a whole."""
         with self._faults:
             if report.failed:
                 self.collection_errors[report.nodeid] = capped_failure("", _text(report)).message
@@ -87,6 +95,7 @@ class Recorder:
                 self._notes[report.nodeid].is_skipped = True
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        """Note one stage of one attempt at a test."""
         if report.when == "setup" and report.outcome == "passed":
             return  # A third of all reports, and they say nothing.
         with self._faults:
@@ -121,9 +130,11 @@ class Recorder:
             notes.failures.append((outcome, _failure(report)))
 
     def unfinished(self) -> int:
+        """How many of the collected tests never reached their end."""
         return sum(not self._is_finished.get(node_id) for node_id in self.collected)
 
     def add_results_to(self, builder: "RunBuilder") -> None:
+        """Add one result for each test that showed an outcome."""
         plain = (each for each in self._is_finished if each not in self._notes)
         if passes := [junit_identity(node_id) for node_id in plain if self._has_passed(node_id)]:
             builder.add_passes(*zip(*passes, strict=True))

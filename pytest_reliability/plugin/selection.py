@@ -50,6 +50,7 @@ def _configured(config: pytest.Config, option: str) -> Iterator[str]:
 
 
 def is_narrowed(config: pytest.Config, recorder: Recorder) -> bool:
+    """Whether paths or marks picked the tests. They may still be the whole suite."""
     option = config.option
     has_paths = config.args_source is pytest.Config.ArgsSource.ARGS
     is_below_root = config.invocation_params.dir != config.rootpath

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Request:
+    """What the user asked of this session, checked before any test ran."""
+
     settings: Settings
     history: Path
     outputs: Sequence[Output]
@@ -40,7 +42,7 @@ class Request:
 
 
 class Session:
-    """numpy and the rest load after the tests, where they can neither slow nor disturb them."""
+    """Ends a session. numpy and the rest load only now, where they cannot disturb the tests."""
 
     def __init__(self, request: Request, recorder: Recorder, faults: Faults) -> None:
         self._request, self._recorder, self._faults = request, recorder, faults
@@ -51,6 +53,7 @@ class Session:
     # First, because pytest writes its JUnit file in this hook.
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
+        """Store and report the run, and under the gate fail a session that does not pass."""
         if session.exitstatus == pytest.ExitCode.USAGE_ERROR:
             return
         with self._faults, warnings.catch_warnings(), quick_imports():
@@ -124,6 +127,7 @@ class Session:
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
+        """Show our summary after pytest's own."""
         if self._summary:
             terminalreporter.write_sep("=", "reliability")
             for line in self._summary.splitlines():
@@ -131,6 +135,6 @@ class Session:
             self._summary = ""
 
     def pytest_unconfigure(self) -> None:
-        """For when pytest shows no summary, as with `-p no:terminal` or `--no-summary`."""
+        """Show our summary where pytest shows none, as with `--no-summary`."""
         if self._summary:
             show(self._summary)

@@ -43,6 +43,7 @@ def _damaged(name: str, error: Exception) -> InputError:
 
 
 def file_source(path: Path, options: ReadOptions) -> Source:
+    """A file or a pipe as a source."""
     with reading(str(path)):
         if path.is_file():
             return Source(str(path), lambda: path.open("rb"), path.stat().st_size, options)
@@ -90,6 +91,7 @@ class Unpacker:
         return None if is_document else parts
 
     def parts(self, source: Source) -> list[Source]:
+        """The files in a zip archive, counted against the limits."""
         with reading(source.name):
             archive = self._open_zip(source)
         entries = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]

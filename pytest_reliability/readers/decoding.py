@@ -44,6 +44,7 @@ def text_encoding(name: str) -> str:
 
 
 def opening_text(source: Source, size: int = 4096) -> str:
+    """The start of a file as text, without leading blanks."""
     head = head_of(source, size)
     return head.decode(evident_encoding(head) or "utf-8", "replace").lstrip(LEADING_BLANKS)
 

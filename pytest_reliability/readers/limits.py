@@ -16,8 +16,10 @@ MAX_PACKING_RATIO = 200
 
 
 def unpacking_allowance(packed_bytes: int) -> int:
+    """How many bytes an archive of this size may unpack to."""
     return min(MAX_FILE_BYTES, max(ALWAYS_UNPACKED_BYTES, MAX_PACKING_RATIO * packed_bytes))
 
 
 def in_megabytes(size: int) -> str:
+    """A limit, for a message."""
     return f"{size // MB:,} MB"

@@ -1,4 +1,7 @@
-"""What a test's properties mean. The plugin and the JUnit reader share it, so they agree."""
+"""What a test's *properties* mean: the names and values that pytest and JUnit XML attach to it.
+
+The plugin and the JUnit reader share this module, so they agree.
+"""
 
 import re
 from collections.abc import Iterable, Sequence

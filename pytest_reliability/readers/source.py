@@ -11,6 +11,8 @@ from ..settings.values import ReadOptions
 
 @dataclass(frozen=True)
 class Source:
+    """A file that a reader is asked to read. docs/extending.md lists its public fields."""
+
     name: str
     """What to call it in messages: its path, which may lead into an archive."""
     open: Callable[[], IO[bytes]]
@@ -21,7 +23,7 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        """In lower case, and `.xml` for `report.xml.gz` too."""
+        """The file's ending in lower case, which is `.xml` for `report.xml.gz` too."""
         return _unpacked_path(self.name).suffix.lower()
 
 
@@ -30,10 +32,12 @@ class NotAReportError(InputError):
 
 
 def stem_of(name: str) -> str:
+    """A file's name without its folders and endings: `report` for `out/report.xml.gz`."""
     return _unpacked_path(name).stem
 
 
 def head_of(source: Source, size: int = 4096) -> bytes:
+    """The first bytes of a source."""
     with source.open() as stream:
         return stream.read(size)
 

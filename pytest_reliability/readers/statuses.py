@@ -39,12 +39,14 @@ class Statuses:
         self._as_spelt: dict[str, Outcome | None] = {}
 
     def outcome(self, word: str) -> Outcome | None:
+        """What a word means, or None if it is unknown."""
         if word not in self._as_spelt:
             self._as_spelt[word] = self._outcomes.get(_plain(word))
         return self._as_spelt[word]
 
 
 def how_to_map(word: str) -> str:
+    """The advice that follows a complaint about an unknown word."""
     return (
         f"Say what it means with --outcomes {quoted(word + '=passed')} (or failed, errored, "
         "skipped), or under [tool.pytest-reliability.outcomes]."

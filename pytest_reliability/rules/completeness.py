@@ -59,7 +59,7 @@ def _unfinished(session: PytestSession) -> Iterator[str]:
 
 
 def junit_file_gaps(*, counts_failures: bool, lists_failures: bool) -> list[str]:
-    """Headers miscount, but RSpec and gotestsum record some errors nowhere else."""
+    """A file must list the failures that it counts. RSpec and gotestsum only count some."""
     is_hiding = counts_failures and not lists_failures
     return ["its header counts failures or errors, but it lists none"] if is_hiding else []
 
@@ -79,7 +79,7 @@ def missing_jobs(expected: Sequence[str], arrived: Sequence[tuple[str, int, int]
 
 
 def current_runs(runs: Sequence[RunHeader]) -> list[RunHeader]:
-    """Those that describe the product as it is: the last of all, and the jobs beside it."""
+    """The runs that describe the product as it is: the last of all, and the jobs beside it."""
     current: list[RunHeader] = []
     for run in reversed(runs):
         if _is_beside(run, runs[-1]) and not any(_supersedes(later, run) for later in current):

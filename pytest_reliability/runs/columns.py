@@ -1,4 +1,8 @@
-"""The tests of one run as columns, so that a million of them take little memory."""
+"""The tests of one run as columns, so that a million of them take little memory.
+
+A test's own name is not kept, only its key and its parent's name. Its *parent* is its test function
+if it is a parameter case or draws random input, and otherwise its file or class.
+"""
 
 from array import array
 from collections import defaultdict
@@ -26,9 +30,9 @@ class ResultColumns:
     fresh: NDArray[np.bool_]
     examples: Numbers
     parents: NDArray[np.uint32]
-    """Indexes into `origin_names`."""
+    """Indexes into `parent_names`."""
     parent_names: tuple[str, ...]
-    """`suite::function` for parametrised and random-input tests, and `suite` for the others."""
+    """Each is `suite::function`, or just `suite`."""
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -48,6 +52,7 @@ class ResultColumns:
         ).distinct()
 
     def distinct(self) -> "ResultColumns":
+        """Sorted by key, with only the worst result of each test."""
         rows = np.argsort(self.keys)
         keys = self.keys[rows]
         is_last = np.ones(len(keys), dtype=bool)
@@ -65,6 +70,8 @@ class ResultColumns:
 
 
 class ColumnsBuilder:
+    """Gathers results one at a time, in little memory."""
+
     def __init__(self) -> None:
         self._keys = bytearray()
         self._outcomes = bytearray()
@@ -73,6 +80,7 @@ class ColumnsBuilder:
         self._generated: list[tuple[int, bool, int]] = []
 
     def add(self, suite: str, name: str, outcome: int = Outcome.PASSED) -> None:
+        """Add a test of fixed input."""
         self._keys += key_of(full_name(suite, name)).to_bytes(8, "little", signed=True)
         self._outcomes.append(outcome)
         self._parents.append(self._parent_numbers[_parent(suite, name)])
@@ -95,8 +103,9 @@ class ColumnsBuilder:
         self._parents[-1] = self._parent_numbers[function]
 
     def build(self, *, separate_skips: bool = False) -> ResultColumns:
-        """With `separate_skips`, a skip that shares an executed test's name is a test of its own.
+        """The columns, with each test once.
 
+        With `separate_skips`, a skip that shares an executed test's name is a test of its own.
         TestNG, for one, gives every row of a data provider the same name.
         """
         keys = np.frombuffer(self._keys, dtype=KEY_TYPE).astype(np.int64)

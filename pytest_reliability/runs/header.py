@@ -20,6 +20,7 @@ class Problem:
 
     @property
     def sentence(self) -> str:
+        """Its name and the first line of its message."""
         first_line = self.message.strip().partition("\n")[0]
         return f"{self.name}: {first_line}" if self.name else first_line
 
@@ -46,6 +47,8 @@ class Totals:
 
 @dataclass(frozen=True)
 class RunHeader:
+    """A stored run without its tests. `Run` describes the fields that both have."""
+
     id: str
     generation: int
     """How many times this run was forgotten before it was added again."""
@@ -66,13 +69,16 @@ class RunHeader:
 
     @property
     def position(self) -> Position:
+        """Its place in the order of runs."""
         return self.recorded, self.id
 
     @property
     def phase_key(self) -> str:
+        """What all runs of its phase share: a name, or else a revision, or else its own ID."""
         if self.phase:
             return f"name:{self.phase}"
         return f"revision:{self.revision}" if self.revision else f"run:{self.id}"
 
     def has_revision_of(self, other: "RunHeader") -> bool:
+        """Whether both are known to have tested the same code."""
         return self.revision != "" and self.revision == other.revision

@@ -1,4 +1,4 @@
-"""A test's key: 64 bits that stand for its full name in rosters and histories.
+"""A test's key: 64 bits that stand for its full name in runs and histories.
 
 The key is the hash of what precedes the name's first `::`, XOR the hash of what follows. Taking the
 first out again shows whether two suites hold a test of one name, though no names are stored.
@@ -24,17 +24,19 @@ def _digest(text: str) -> bytes:
 
 
 def hash_of(text: str) -> int:
+    """A text as a signed 64-bit number."""
     return int.from_bytes(_digest(text), "little", signed=True)
 
 
 @lru_cache(4096)
 def suite_hash(suite: str) -> int:
-    """Unlike `hash_of`, or `a::b` and `b::a` would have one key."""
+    """A suite's hash. It differs from `hash_of`, or `a::b` and `b::a` would have one key."""
     digest = blake2b(suite.encode("utf-8", "surrogatepass"), digest_size=8, person=b"suite")
     return int.from_bytes(digest.digest(), "little", signed=True)
 
 
 def key_of(test: str) -> int:
+    """The key of a test's full name."""
     suite, separator, name = test.partition("::")
     return suite_hash(suite) ^ hash_of(name) if separator else hash_of(test)
 

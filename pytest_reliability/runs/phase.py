@@ -7,6 +7,8 @@ from .header import RunHeader, Totals
 
 @dataclass
 class PhaseCounts:
+    """How many tests a phase ran, and of what kinds. The names of the fields are stored."""
+
     executed: int = 0
     skipped: int = 0
     inputs_in_phase: int = 0
@@ -26,6 +28,8 @@ class PhaseCounts:
 
 @dataclass(frozen=True, eq=False)
 class StoredPhase:
+    """A phase as the history has it, numbered from 1."""
+
     number: int
     name: str
     runs: tuple[RunHeader, ...]
@@ -35,5 +39,5 @@ class StoredPhase:
 
     @property
     def totals(self) -> Totals | None:
-        """Those of its last table. Unlike tests, totals cannot be united, so they replace."""
+        """The totals of its last table. Unlike tests they cannot be united, so the last stands."""
         return next((run.totals for run in reversed(self.runs) if run.totals), None)

@@ -44,10 +44,12 @@ class Result:
 
     @property
     def test(self) -> str:
+        """The test's full name, `suite::name`."""
         return full_name(self.suite, self.name)
 
 
 def full_name(suite: str, name: str) -> str:
+    """`suite::name`, or the name alone if there is no suite."""
     return f"{suite}::{name}" if suite else name
 
 

@@ -14,11 +14,11 @@ from .retries import can_be_flaky
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """Build one with `Run.from_results`; the fields are private."""
+    """The results of one execution of a suite. Build it with `from_results`; fields are private."""
 
     results: ResultColumns = field(default_factory=lambda: ColumnsBuilder().build())
     failures: tuple[Result, ...] = ()
-    """The failed, errored and flaky results. Of the others, the roster says enough."""
+    """The failed, errored and flaky results. Of the others, `results` says enough."""
     further_failures: tuple[Result, ...] = ()
     """A test's failures after its first, which matter only if a rule excuses that."""
     problems: tuple[Problem, ...] = ()
@@ -70,6 +70,7 @@ class Run:
         )
 
     def with_source(self, token: str) -> "Run":
+        """This run, marked as coming from one file or one pytest session."""
         sources = frozenset([token])
         random_sources = sources if self.results.fresh.any() else frozenset()
         return replace(self, sources=sources, random_sources=random_sources)
@@ -89,6 +90,8 @@ def _agreed(labels: Iterable[str]) -> str:
 
 
 class RunBuilder:
+    """Gathers results and problems into a run."""
+
     def __init__(self) -> None:
         self._results = ColumnsBuilder()
         self._failures: list[Result] = []
@@ -104,6 +107,7 @@ class RunBuilder:
         self._results.add_passes(suites, names)
 
     def add(self, result: Result) -> None:
+        """Add one test's result."""
         if result.outcome is Outcome.FLAKY and not can_be_flaky(is_random=result.fresh_input):
             result = replace(result, outcome=Outcome.FAILED)
         if result.fresh_input or result.examples != 1:
@@ -128,6 +132,7 @@ class RunBuilder:
                 self._further_failures.append(replace(first, outcome=outcome, failure=failure))
 
     def build(self, *, separate_skips: bool = False) -> Run:
+        """The run so far. `ColumnsBuilder.build` explains `separate_skips`."""
         return Run(
             results=self._results.build(separate_skips=separate_skips),
             failures=tuple(self._failures),

@@ -41,6 +41,8 @@ _KINDS = {
 
 @dataclass(frozen=True)
 class Rule:
+    """One `[[tool.pytest-reliability.defect]]` table, whose keys docs/defects.md describes."""
+
     id: str
     tests: tuple[str, ...] = ()
     message: re.Pattern[str] | None = None
@@ -66,6 +68,7 @@ class Rule:
 
 
 def parse_rules(tables: object, where: str) -> tuple[Rule, ...]:
+    """The rules in their TOML tables, refusing any that contradict each other."""
     if not isinstance(tables, list):
         raise UsageError(f"{where}: write each rule under [[tool.pytest-reliability.defect]].")
     rules = tuple(

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 
 class Kind(NamedTuple):
+    """The values that a setting takes."""
+
     expected: str
     convert: Callable[[Any], object]
     """The value in its proper type. Raises ValueError or TypeError if it is not of this kind."""
@@ -18,12 +20,15 @@ class Kind(NamedTuple):
 
 
 class Key(NamedTuple):
+    """One setting."""
+
     name: str
     kind: Kind
     help: str
 
     @property
     def dashed(self) -> str:
+        """Its name as an option spells it."""
         return self.name.replace("_", "-")
 
 

@@ -19,6 +19,7 @@ _THRESHOLDS = {"max_risk", "max_size"}
 
 
 def project_root(start: Path) -> Path:
+    """The nearest folder, from `start` upwards, that looks like a project's root."""
     for folder in (start, *start.parents):
         if any((folder / mark).exists() for mark in (HISTORY_FOLDER, *_ROOT_MARKS, ".git")):
             return folder
@@ -26,6 +27,7 @@ def project_root(start: Path) -> Path:
 
 
 def default_history(root: Path) -> Path:
+    """Where a project keeps its history unless told otherwise."""
     return root / HISTORY_FOLDER / "history.db"
 
 

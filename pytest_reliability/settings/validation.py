@@ -9,6 +9,7 @@ from .keys import Kind
 
 
 def converted(kind: Kind, value: object, where: str) -> Any:
+    """The value in its proper type, or an error that says what was expected `where`."""
     try:
         return kind.convert(value)
     except (TypeError, ValueError, OverflowError):
@@ -16,6 +17,7 @@ def converted(kind: Kind, value: object, where: str) -> Any:
 
 
 def converted_table(table: object, kinds: Mapping[str, Kind], where: str) -> dict[str, Any]:
+    """Each value in its proper type. An unknown key is an error."""
     if not isinstance(table, dict):
         raise UsageError(f"{where} must be a table of keys and values.")
     for name in table:

@@ -56,12 +56,16 @@ class Settings:
     reading: ReadOptions = field(default_factory=ReadOptions)
 
     def check_risk_is_a_chance(self) -> None:
-        """Only a counts table makes it a rate. Otherwise 5, meant as 5%, would pass anything."""
+        """Refuse a `max_risk` of 1 or more: 5, meant as 5%, would pass anything.
+
+        Only a counts table makes risk a rate, which may be that high.
+        """
         if self.max_risk is not None and self.max_risk >= 1:
             raise UsageError("max_risk is a chance: it must be below 1. Write 5% as 0.05.")
 
     @classmethod
     def of(cls, **given: Any) -> "Settings":
+        """The settings given, over the defaults of their model. Contradictions are refused."""
         reading = {f.name: given.pop(f.name) for f in fields(ReadOptions) if f.name in given}
         needs_paper = given.get("engine") == "mcmc" or given.get("grouped")
         is_paper = given.setdefault("model", "paper" if needs_paper else "robust") == "paper"

@@ -35,6 +35,7 @@ def one_in(chance: float) -> str:
 
 
 def significant(value: float, digits: int = 3) -> str:
+    """A figure to so many digits, without an exponent unless it is extreme."""
     if value and not 1e-5 <= abs(value) < 1e15:
         return f"{value:.{digits}g}"
     return f"{Decimal(f'{value:.{digits}g}'):,f}"
@@ -52,19 +53,23 @@ def rounded_up(estimate: int) -> int:
 
 
 def span(low: float, high: float, words: Callable[[float], str] = amount) -> str:
+    """An interval, such as `3 to 12`."""
     start, end = words(low), words(high)
     return start if start == end and start[0].isalpha() else f"{start} to {end}"
 
 
 def counted(number: float, singular: str, plural: str = "") -> str:
+    """A number and its noun, such as `1 test` or `2 tests`."""
     return f"{amount(number)} {singular if number == 1 else plural or singular + 's'}"
 
 
 def capitalised(text: str) -> str:
+    """With a capital first letter, and the rest unchanged."""
     return text[:1].upper() + text[1:]
 
 
 def listed(names: Sequence[str], most: int = 3) -> str:
+    """The first few names, and how many more there are."""
     shown = ", ".join(names[:most])
     return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
 
@@ -92,6 +97,7 @@ def quoted(value: str, longest: int = 60) -> str:
 
 
 def suggestion(word: str, known: Collection[str], *, most: int = 30) -> str:
+    """What the user may have meant by a word that is not known."""
     if close := get_close_matches(word, known, n=1):
         return f"Did you mean {close[0]!r}?"
     listed = list(known)

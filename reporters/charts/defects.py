@@ -22,6 +22,7 @@ _FEWEST_SLOTS = 4
 
 
 def discovery_chart(assessment: Assessment) -> Chart:
+    """The defects found so far, by phase, and the forecast of more."""
     totals = list(enumerate(accumulate((p.new_defects for p in assessment.phases), initial=0)))
     (now, found), forecast = totals[-1], assessment.charts.discovery
     table = _discovery_figures(assessment, totals[1:])
@@ -61,6 +62,7 @@ def _discovery_figures(assessment: Assessment, totals: Sequence[tuple[int, int]]
 
 
 def remaining_chart(assessment: Assessment) -> Chart:
+    """How probable each number of remaining defects is."""
     title, caption = "Defects that remain", str(answers.remaining(assessment))
     bins, summary = assessment.charts.remaining, assessment.estimates.remaining_defects
     if summary is None:
@@ -113,6 +115,7 @@ def _span(each: Bin) -> str:
 
 
 def hits_chart(assessment: Assessment) -> Chart:
+    """The found defects by their hits, beside what the fit expects."""
     title, bins = "Hits per defect", assessment.charts.hits
     if not bins:
         why = "A counts table gives no hits." if assessment.counts_only else "No defect to fit yet."
@@ -151,6 +154,7 @@ def _slots(count: int) -> Scale:
 
 
 def backtest_chart(assessment: Assessment) -> Chart:
+    """Each past forecast, beside what was then found."""
     table, phases = model.backtest(assessment), assessment.backtest
     if not phases:
         return Chart(table)

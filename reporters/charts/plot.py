@@ -54,6 +54,7 @@ class Scale:
     places: Sequence[float] = (0, 100)
 
     def __call__(self, value: float) -> float:
+        """Where a value lies along the axis."""
         at = bisect_left(self.values, value, 1, len(self.values) - 1)
         (low, high), (start, end) = self.values[at - 1 : at + 1], self.places[at - 1 : at + 1]
         return start + (end - start) * (value - low) / (high - low)
@@ -76,6 +77,7 @@ def short(number: float) -> str:
 
 
 def labelled(numbers: Iterable[float]) -> Ticks:
+    """Ticks at these numbers, each with a short label."""
     return [(number, short(number)) for number in numbers]
 
 
@@ -89,40 +91,48 @@ class Plot:
 
     @classmethod
     def of_counts(cls, x: Scale, most: float, title: str) -> "Plot":
+        """A plot whose upright axis counts from 0 to a little over `most`."""
         plot = cls(x, max(1, most) * 1.05)
         plot.y_axis(title, labelled(whole_ticks(0, plot._top, 5)))
         return plot
 
     def y_axis(self, title: str, ticks: Ticks) -> None:
+        """Draw a grid line and a label at each tick, and the title above them."""
         for value, label in ticks:
             self.level(value, "grid")
             self._text(label, "tick end", x=0, y=self._down(value), dx=-8, dy=4)
         self._text(title, "tick", x=-40, y=-20)
 
     def x_axis(self, title: str, ticks: Ticks) -> None:
+        """Draw the base line, with its labels and title below."""
         self.level(0, "axis")
         for value, label in ticks:
             self._text(label, "tick middle", x=self._across(value), y="100%", dy=18)
         self._text(title, "tick middle", x="50%", y="100%", dy=38)
 
     def level(self, y: float, style: str) -> None:
+        """Draw a horizontal line across the plot."""
         self._add("line", style, x1=0, x2="100%", y1=self._down(y), y2=self._down(y))
 
     def upright(self, x: float, style: str, span: Point | None = None) -> None:
+        """Draw a vertical line, over `span` or the whole height."""
         low, high = map(self._down, span or (0, self._top))
         self._add("line", style, x1=self._across(x), x2=self._across(x), y1=low, y2=high)
 
     def box(self, across: Point, up: Point, style: str) -> None:
+        """Draw a rectangle between two values on each axis."""
         width = self._x(across[1]) - self._x(across[0])
         height = self._y(up[0]) - self._y(up[1])
         corner = {"x": self._across(across[0]), "y": self._down(up[1])}
         self._add("rect", style, **corner, width=_percent(width), height=_percent(height))
 
     def bar(self, across: Point, height: float, style: str) -> None:
+        """Draw a bar from the base line, with a gap on either side."""
         gap = 0.06 * (across[1] - across[0])
         self.box((across[0] + gap, across[1] - gap), (0, height), style)
 
     def dot(self, point: Point, style: str) -> None:
+        """Draw a dot."""
         self._add("circle", style, cx=self._across(point[0]), cy=self._down(point[1]), r=4.5)
 
     def label_above(self, x: float, text: str, style: str) -> None:
@@ -131,9 +141,11 @@ class Plot:
         self._text(text, f"label {anchor} {style}", x=self._across(x), y=-6)
 
     def curve(self, points: Iterable[Point], style: str) -> None:
+        """Draw a line through the points."""
         self._stretched("polyline", points, f"line {style}")
 
     def area(self, points: Iterable[Point], style: str) -> None:
+        """Fill the shape that the points outline."""
         self._stretched("polygon", points, f"area {style}")
 
     def _stretched(self, tag: str, points: Iterable[Point], style: str) -> None:

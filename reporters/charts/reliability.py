@@ -19,6 +19,7 @@ _LABEL_WIDTH = 17
 
 
 def reliability_chart(assessment: Assessment) -> Chart:
+    """The chart, with its figures as a table."""
     past, plans = assessment.charts.past, _plans(assessment)
     now = past[-1].phase
     end = now + max(_reach(assessment, plan) for plan in plans)

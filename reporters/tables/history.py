@@ -22,10 +22,12 @@ _STATUS_ORDER = {status: at for at, status in enumerate(_STATUS_TONES)}
 
 
 def phase_numbers(assessment: Assessment) -> dict[str, int]:
+    """Each phase's number in the report, by its name."""
     return {phase.name: number for number, phase in enumerate(assessment.phases, 1)}
 
 
 def phases(assessment: Assessment) -> Table:
+    """What each phase tested and found, the latest first."""
     numbered = list(enumerate(assessment.phases, 1))[::-1]
     columns = ["No.", "Phase", "Units" if assessment.counts_only else "Fresh inputs", "New defects"]
     rows = [row(number, _phase(p), p.inputs, _new_defects(p)) for number, p in numbered]
@@ -126,6 +128,7 @@ def _facts(defect: Defect) -> Iterator[tuple[str, Sequence[str]]]:
 
 
 def is_apart(defect: Defect) -> bool:
+    """Whether the defect is listed in a table of its own, as regressions and accepted ones are."""
     return defect.regression or defect.status == "accepted"
 
 
@@ -141,7 +144,7 @@ def found(assessment: Assessment) -> Table:
 
 
 def apart(assessment: Assessment) -> list[Table]:
-    """Only those tables that have rows."""
+    """The tables of what was set apart from the defects, where they have rows."""
     tables = (
         defects(
             assessment,

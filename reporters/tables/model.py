@@ -20,11 +20,13 @@ _REPEATS = {
 
 
 def method(assessment: Assessment) -> str:
+    """A sentence on the model, the engine and the way of counting."""
     model = f"{MODEL_NAMES[assessment.model]}, {_ENGINES[assessment.engine]}"
     return f"{model}." if assessment.counts_only else f"{model}; {_REPEATS[assessment.repeats]}."
 
 
 def estimates(assessment: Assessment) -> Table:
+    """Each estimated quantity, with its interval."""
     known = assessment.estimates
     quantities: tuple[tuple[str, Summary | None, Callable[[float], str]], ...] = (
         ("Risk", known.risk, partial(answers.chance, assessment)),
@@ -48,6 +50,7 @@ def estimates(assessment: Assessment) -> Table:
 
 
 def backtest(assessment: Assessment) -> Table:
+    """Each past forecast, beside what was then found."""
     title, rows = "Back-test", assessment.backtest
     if not rows:
         return Table(title, "It takes two phases with fresh inputs to check a forecast.")
@@ -76,6 +79,7 @@ def _held(forecast: Backtest) -> Cell:
 
 
 def sensitivity(assessment: Assessment) -> Table:
+    """The headline figures under other assumptions."""
     bound = f"{exact_percent(assessment.confidence)} bound on risk"
     intro = "The same figures under other assumptions. Trust the verdict as far as the rows agree."
     if assessment.stopping.best_case_leads:
@@ -101,7 +105,7 @@ def _variant_row(assessment: Assessment, variant: Variant) -> list[Cell]:
 
 
 def convergence(assessment: Assessment) -> list[Table]:
-    """Empty unless the sampler ran."""
+    """The table of the sampler's diagnostics, if it ran."""
     rows = [
         row(each.parameter, f"{each.r_hat:.3f}", f"{each.effective_draws:,.0f}")
         for each in assessment.convergence

@@ -12,6 +12,7 @@ from .table import Cell, Table, row
 
 
 def rules(assessment: Assessment) -> Table:
+    """The gate's rules, and how each came out."""
     return Table(
         "The gate's rules",
         "",
@@ -30,6 +31,7 @@ def _rule_row(rule: Check) -> list[Cell]:
 
 
 def plans(assessment: Assessment) -> Table:
+    """The phase to stop after, by threshold and size of phase."""
     unit = answers.unit(assessment)
     sizes = dict.fromkeys(plan.phase_inputs for plan in assessment.plans)
     by_threshold = (list(same) for _, same in groupby(assessment.plans, lambda p: p.threshold))
@@ -50,6 +52,7 @@ def plans(assessment: Assessment) -> Table:
 
 
 def needed(inputs: int | None) -> str:
+    """A number of further inputs, or the words for none and for too many."""
     return "out of reach" if inputs is None else amount(inputs) if inputs else "none"
 
 
@@ -62,7 +65,7 @@ def _stop(plan: Plan) -> Cell:
 
 
 def cost(assessment: Assessment) -> list[Table]:
-    """Empty unless costs were given."""
+    """The table of the cheapest stop, if costs were given."""
     stop = assessment.cost
     if stop is None:
         return []
@@ -84,6 +87,7 @@ def cost(assessment: Assessment) -> list[Table]:
 
 
 def thresholds(assessment: Assessment) -> Table:
+    """Reliability by threshold and amount of further testing."""
     table, unit = assessment.charts.thresholds, answers.unit(assessment)
     return Table(
         "Reliability after more testing",
@@ -97,6 +101,7 @@ def thresholds(assessment: Assessment) -> Table:
 
 
 def reliability(assessment: Assessment, value: float) -> Cell:
+    """A reliability as a cell, marked if it meets the target."""
     return Cell(percent(value), tone="good" if value >= assessment.confidence else "")
 
 
@@ -115,6 +120,7 @@ def _threshold(assessment: Assessment, threshold: Threshold) -> Cell:
 
 
 def hotspots(assessment: Assessment) -> Table:
+    """The test modules in which to test next."""
     title = "Where to test next"
     if not assessment.hotspots:
         return Table(title, "Nothing to rank: no named test module has found a rare defect lately.")

@@ -22,6 +22,8 @@ class Unfolded:
 
 
 class Cell(NamedTuple):
+    """One cell's text, and how to show it."""
+
     text: str
     aside: str = ""
     """In smaller type: an interval, a title."""
@@ -34,7 +36,7 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Without rows, `intro` says why there are none."""
+    """A titled table. Without rows, `intro` says why there are none."""
 
     title: str
     intro: str
@@ -49,14 +51,17 @@ class Table:
 
     @property
     def heading(self) -> str:
+        """The title, with the number of rows if it is a listing."""
         count = len(self.rows) + self.left_out
         return f"{self.title} ({count:,})" if self.is_listing and count else self.title
 
     def shortened(self, most: int) -> Self:
+        """The first rows, and a count of those left out."""
         return replace(self, rows=self.rows[:most], left_out=max(0, len(self.rows) - most))
 
 
 def row(*cells: Cell | str | float) -> list[Cell]:
+    """A row of cells, from texts, numbers or cells."""
     return [_cell(each) for each in cells]
 
 
@@ -67,10 +72,12 @@ def _cell(value: Cell | str | float) -> Cell:
 
 
 def name(text: str) -> str:
+    """A user's name for something, cut to fit a cell."""
     return clipped(text, _LONGEST_NAME)
 
 
 def estimate(summary: Summary | None, words: Callable[[float], str] = amount) -> Cell:
+    """A median, with its interval in smaller type."""
     if summary is None:
         return Cell("not estimated", order=-1)
     return Cell(words(summary.median), span(summary.low, summary.high, words), order=summary.median)

@@ -13,6 +13,8 @@ class Owner(Enum):
 
 
 class Frame(NamedTuple):
+    """One call in a stack trace."""
+
     path: str
     line: int
     function: str = ""
@@ -39,6 +41,7 @@ class Raised(NamedTuple):
         return self._replace(frames=self.frames + wrapper.frames[:MAX_FRAMES])
 
     def owned_by(self, owner: Owner) -> list[Frame]:
+        """Its frames in the product's code, the tests' or a library's."""
         return [frame for frame in self.frames if frame.owner is owner]
 
 

@@ -17,7 +17,7 @@ _BY_TEST, _BY_PARENT = 6, 2
 
 
 class KnownTests:
-    """Columns indexed by test number, and two by origin number."""
+    """Columns with an entry for each test number, and two with one for each parent's."""
 
     def __init__(self, db: sqlite3.Connection) -> None:
         row = db.execute("SELECT clean_inputs, columns FROM ledger_tests").fetchone()
@@ -32,6 +32,7 @@ class KnownTests:
         self.parents, self.parent_draws, self.parent_clean_draws = columns[5:]
 
     def grow(self, tests: int, parents: int) -> None:
+        """Make room for so many tests and parents in all."""
         sizes = [tests] * _BY_TEST + [parents] * _BY_PARENT
         grown = [np.zeros(size, dtype=np.int32) for size in sizes]
         for new, old in zip(grown, self._columns, strict=True):
@@ -39,6 +40,7 @@ class KnownTests:
         self._name_columns(grown)
 
     def note_passes(self, tests: Numbers, revision: str) -> None:
+        """Note that these tests passed, and on what revision."""
         self.passes[tests] += 1
         if revision:
             code, before = _code(revision), self._passed_on[tests]
@@ -46,9 +48,11 @@ class KnownTests:
             self._passed_on[tests] = np.where(is_only, code, _SEVERAL_REVISIONS)
 
     def passed_on_other_revision(self, test: int, revision: str) -> bool:
+        """Whether the test has passed on a known revision other than this known one."""
         return revision != "" and self._passed_on[test] not in (_NO_REVISION, _code(revision))
 
     def save(self, db: sqlite3.Connection) -> None:
+        """Write the columns back."""
         db.execute("DELETE FROM ledger_tests")
         row = self.clean_inputs, pack(self._columns)
         db.execute("INSERT INTO ledger_tests VALUES (?, ?)", row)

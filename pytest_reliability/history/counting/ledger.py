@@ -1,7 +1,7 @@
-"""The evidence rule, kept up one run at a time.
+"""Entering runs into the ledger: their inputs, and what they show of earlier failures.
 
-Each run is entered once, in order. Only a run that arrives out of order, or one that is
-forgotten, makes the ledger start again from the stored rosters.
+Each run is entered once, in order. Only a run that arrives out of order, or one that is forgotten,
+makes the ledger start again from the stored results.
 """
 
 import sqlite3
@@ -24,7 +24,7 @@ from .same_names import SameNamedTests
 
 
 class Ledger:
-    """Valid for one transaction, which must end with `save`."""
+    """Enters runs into the `ledger_*` tables, within one transaction that must end with `save`."""
 
     def __init__(self, db: sqlite3.Connection, runs: RunTable) -> None:
         self._db, self._runs = db, runs
@@ -42,6 +42,7 @@ class Ledger:
 
     @classmethod
     def rebuild(cls, db: sqlite3.Connection, runs: RunTable) -> None:
+        """Empty the ledger, and enter every stored run again."""
         for table in ("ledger_tests", "ledger_moves", "ledger_phases", "ledger_failures"):
             db.execute(f"DELETE FROM {table}")
         ledger = cls(db, runs)
@@ -52,10 +53,12 @@ class Ledger:
         ledger.save()
 
     def save(self) -> None:
+        """Write what is kept in memory between one run and the next."""
         self._known.save(self._db)
         self.moves.save(self._db)
 
     def enter(self, number: int, results: NumberedResults) -> None:
+        """Count the stored run with that number, which must follow all those entered so far."""
         run, numbering = self._runs.headers[number], self._runs.numbering
         self._known.grow(len(numbering.keys), len(numbering.parent_names))
         executed = results.where(were_executed(results.outcomes))

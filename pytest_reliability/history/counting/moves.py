@@ -28,7 +28,7 @@ _COLUMNS = ("test", "former", "phase", "former_phase", "parent", "inputs")
 
 @dataclass(frozen=True)
 class MoveContext:
-    """What is known as a run is entered."""
+    """What a guess at moves may look at: the run's executed tests, and all earlier ones."""
 
     executed: Numbers
     known: KnownTests
@@ -36,18 +36,21 @@ class MoveContext:
 
 
 class Moves:
+    """The moves that stand, each from a former test to a new one."""
+
     def __init__(self, db: sqlite3.Connection) -> None:
         row = db.execute("SELECT columns FROM ledger_moves").fetchone()
         self._rows = _table(*(unpack(row[0]) if row else [np.zeros(0, np.int64)] * len(_COLUMNS)))
 
     def save(self, db: sqlite3.Connection) -> None:
+        """Write the moves back."""
         db.execute("DELETE FROM ledger_moves")
         db.execute("INSERT INTO ledger_moves VALUES (?)", [pack(self._rows[c] for c in _COLUMNS)])
 
     def guess(
         self, new: NumberedResults, context: MoveContext, phase: int, *, is_shard: bool
     ) -> None:
-        """A new test has moved if it has a namesake elsewhere, which this run lacks."""
+        """Take a new test to have moved if the run lacks a same-named test from elsewhere."""
         if not (related := context.same_named.related_parents(new.parents)):
             return
         unknown, inputs = np.zeros_like(new.tests), np.where(new.fresh, 0, new.examples)
@@ -75,7 +78,7 @@ class Moves:
             self._guess_again(wrong[wrong["phase"] == phase], phase, context)
 
     def _guess_again(self, rows: MoveRows, phase: int, context: MoveContext) -> None:
-        """The test may have moved after all, from a namesake that has not run since."""
+        """The test may have moved after all, from another one that has not run since."""
         free = self._free_tests(context.same_named.related_parents(rows["parent"]), context)
         gone = free[context.known.last_phase[free] < phase]
         # A test cannot have come from one that came from it.
@@ -85,7 +88,7 @@ class Moves:
         self._rows = np.concatenate([self._rows, _paired(rows, gone, context)])
 
     def _free_tests(self, parents: list[int], context: MoveContext) -> Numbers:
-        """Those known tests of these origins that the run lacks, and no move starts from."""
+        """Those known tests of these parents that the run lacks, and no move starts from."""
         is_free = np.isin(context.known.parents, parents) & (context.known.last_phase != NO_PHASE)
         is_free[context.executed] = is_free[self._rows["former"]] = False
         return np.flatnonzero(is_free)
@@ -123,7 +126,7 @@ class Moves:
 
 
 def _paired(rows: MoveRows, candidates: Numbers, context: MoveContext) -> MoveRows:
-    """The rows whose test has a namesake among the candidates, with that as their former test."""
+    """The rows whose test has a same-named candidate, with that as their former test."""
     tests, formers = context.same_named.pairs(rows["test"], rows["parent"], candidates)
     rows = np.sort(rows, order="test")
     rows = rows[positions_in(rows["test"], tests)]

@@ -1,4 +1,8 @@
-"""The ledger's page for one phase: its tests, and how many inputs they amount to."""
+"""Counting one phase's tests and inputs, as its runs arrive.
+
+A job's first run in the phase is its first *turn*, and so on. Jobs in the same turn are copies of
+each other, so a random-input test adds one draw for each turn.
+"""
 
 import json
 import sqlite3
@@ -17,6 +21,8 @@ from .known_tests import NO_PHASE, KnownTests
 
 
 class PhaseCounter:
+    """One phase's stored counts and members, to which runs are added."""
+
     def __init__(self, db: sqlite3.Connection, key: str) -> None:
         self._db, self._key = db, key
         query = "SELECT number, tally, origins, members FROM ledger_phases WHERE key = ?"
@@ -88,6 +94,7 @@ class PhaseCounter:
         self._counts.skipped = len(self._skipped)
 
     def note_vanished(self, parent_names: Sequence[str]) -> None:
+        """Count the previous phase's tests that this one lacks, and name the parent of most."""
         query = "SELECT members FROM ledger_phases WHERE number = ?"
         for (members,) in self._db.execute(query, (self.number - 1,)):
             tests, _, parents, _ = unpack(members)
@@ -97,6 +104,7 @@ class PhaseCounter:
             self._counts.vanished_from = min(ranked, default=(0, ""))[1]
 
     def save(self) -> None:
+        """Write the phase back."""
         parents = sorted(self._all_by_parent.keys() | self._fresh_by_parent.keys())
         fresh_inputs = [self._fresh_by_parent[each] for each in parents]
         all_inputs = [self._all_by_parent[each] for each in parents]
@@ -125,6 +133,7 @@ def _blank_row(db: sqlite3.Connection) -> tuple[int, str, bytes, bytes]:
 
 
 def sums(labels: Numbers, amounts: Numbers | None) -> dict[int, int]:
+    """The total of the amounts with each label, or without amounts how often each occurs."""
     totals = np.bincount(labels, amounts).astype(np.int64)
     present = np.flatnonzero(totals)
     return dict(zip(present.tolist(), totals[present].tolist(), strict=True))

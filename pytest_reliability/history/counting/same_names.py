@@ -13,14 +13,16 @@ from .known_tests import KnownTests
 
 
 class SameNamedTests:
+    """Matches tests whose full names differ only in their folders or packages."""
+
     def __init__(self, numbering: Numbering, known: KnownTests) -> None:
         self._numbering, self._known = numbering, known
         self._groups: list[list[int]] = []
-        """For each origin, all those that differ from it in place alone."""
+        """For each parent, all those that differ from it in place alone."""
         self._groups_by_name: dict[str, list[int]] = defaultdict(list)
 
     def related_parents(self, parents: Numbers) -> list[int]:
-        """Those of the origins that are known in several places, in all of their places."""
+        """Those of the parents that are known in several places, in all of their places."""
         for name in self._numbering.parent_names[len(self._groups) :]:
             group = self._groups_by_name[without_place(name)]
             group.append(len(self._groups))
@@ -32,7 +34,7 @@ class SameNamedTests:
     def pairs(
         self, tests: Numbers, parents: Numbers, candidates: Numbers
     ) -> tuple[Numbers, Numbers]:
-        """Tests with a namesake among the candidates, and those. No candidate serves twice."""
+        """The tests that have a same-named candidate, and those. No candidate serves twice."""
         tests, keys = self._lined_up(tests, parents)
         candidates, others = self._lined_up(candidates, self._known.parents[candidates])
         turns = np.arange(len(keys)) - np.searchsorted(keys, keys)
@@ -43,8 +45,8 @@ class SameNamedTests:
     def _lined_up(self, tests: Numbers, parents: Numbers) -> tuple[Numbers, NDArray[np.int64]]:
         """The tests in the order of their keys without place, and those keys.
 
-        Among namesakes, the last run comes first. Then the ends of their places decide, so that
-        `pg` and `lite` keep their order when the folder above them moves.
+        Of same-named tests, the last to run comes first. Then the ends of their places decide, so
+        that `pg` and `lite` keep their order when the folder above them moves.
         """
         used, parents = np.unique(parents, return_inverse=True)
         names = [self._numbering.parent_names[parent] for parent in used]

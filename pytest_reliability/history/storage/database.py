@@ -52,6 +52,7 @@ class Database:
 
     @classmethod
     def in_memory(cls) -> "Database":
+        """An empty history that is gone once it is closed."""
         return cls(":memory:", "the results")._checked()
 
     @classmethod
@@ -66,10 +67,12 @@ class Database:
         return copy._checked()
 
     def close(self) -> None:
+        """Let go of the file."""
         self._db.close()
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
+        """A transaction that sees one state of the history throughout."""
         with self._explaining_errors(), self._db:
             self._db.execute("BEGIN")
             yield self._db

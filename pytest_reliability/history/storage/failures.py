@@ -20,7 +20,10 @@ _STORED_NAMES = {field.name: field.name for field in fields(Signature)} | {
 
 
 def failure_to_row(stored: StoredFailure) -> tuple[int, int, str, bytes]:
-    """The digest leaves out what differs on every run, so a standing failure is stored once."""
+    """A failure's digest, key, content and text.
+
+    The digest leaves out what differs on every run, so a standing failure is stored once.
+    """
     result, failure = stored.result, stored.failure
     test = result.suite, result.name, result.outcome
     content = json.dumps(

@@ -1,4 +1,7 @@
-"""Small numbers for tests and origins, by which a run of 10,000 tests is stored in a few bytes."""
+"""Small numbers for tests and their parents, which store a run of 10,000 tests in a few bytes.
+
+The numbers hold within one history only. Its table of parents is called `origins`.
+"""
 
 import sqlite3
 from dataclasses import dataclass
@@ -13,7 +16,7 @@ from .packing import pack, unpack
 
 @dataclass(frozen=True, eq=False)
 class NumberedResults:
-    """A roster in one history's numbers, sorted by test."""
+    """A run's results in one history's numbers, sorted by test."""
 
     tests: Numbers
     outcomes: Numbers
@@ -22,21 +25,24 @@ class NumberedResults:
     parents: Numbers
 
     def where(self, mask: NDArray[np.bool_]) -> "NumberedResults":
+        """The rows that the mask picks."""
         if mask.all():
             return self
         return NumberedResults(*(column[mask] for column in vars(self).values()))
 
     def packed(self) -> bytes:
+        """The columns as one blob."""
         return pack(vars(self).values())
 
     @classmethod
     def unpacked(cls, blob: bytes) -> "NumberedResults":
+        """The reverse of `packed`."""
         tests, outcomes, fresh, examples, parents = unpack(blob)
         return cls(tests, outcomes, fresh.astype(bool), examples, parents)
 
 
 class Numbering:
-    """Valid for one transaction. Numbers are only ever appended."""
+    """A history's numbers, for one transaction. They are only ever appended."""
 
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
@@ -46,6 +52,7 @@ class Numbering:
         self._parent_numbers = {name: number for number, name in enumerate(self.parent_names)}
 
     def numbered(self, results: ResultColumns) -> NumberedResults:
+        """The results in this history's numbers. New tests and parents are given theirs."""
         numbers = [self._parent_number(name) for name in results.parent_names]
         parents = np.array(numbers, dtype=np.int32)[results.parents]
         tests = self._test_numbers(results.keys, parents)
@@ -54,6 +61,7 @@ class Numbering:
         return NumberedResults(*(column[order] for column in columns))  # type: ignore[arg-type]
 
     def keyed(self, results: NumberedResults) -> ResultColumns:
+        """The results by their keys again, as any history can take them."""
         used, parents = np.unique(results.parents, return_inverse=True)
         return ResultColumns(
             self.keys[results.tests],
@@ -88,4 +96,5 @@ class Numbering:
 
 
 def parent_names(db: sqlite3.Connection) -> list[str]:
+    """The name of each parent, by its number."""
     return [name for (name,) in db.execute("SELECT name FROM origins ORDER BY number")]

@@ -17,6 +17,7 @@ _LONG_COLUMN = 100_000
 
 
 def pack(columns: Iterable[ArrayLike]) -> bytes:
+    """The columns as one blob."""
     blob = bytearray()
     for column in columns:
         differences = np.array(column, dtype=_STORED_TYPE)
@@ -27,6 +28,7 @@ def pack(columns: Iterable[ArrayLike]) -> bytes:
 
 
 def unpack(blob: bytes) -> list[Column]:
+    """The columns in a blob."""
     columns, start = [], 0
     while start < len(blob):
         end = start + 4 + int.from_bytes(blob[start : start + 4], "little")

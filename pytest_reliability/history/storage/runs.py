@@ -24,7 +24,7 @@ class StoredRun:
 
 
 class RunTable:
-    """Valid for one transaction."""
+    """The stored runs, for one transaction."""
 
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
@@ -34,16 +34,19 @@ class RunTable:
 
     @cached_property
     def numbering(self) -> Numbering:
+        """The numbers of tests and parents, which are read only when needed."""
         return Numbering(self._db)
 
     def in_order(self) -> list[int]:
+        """The runs' numbers, from the earliest recorded to the latest."""
         return sorted(self.headers, key=lambda number: self.headers[number].position)
 
     def last_recorded(self) -> int:
-        """0 in an empty history."""
+        """When the latest run was recorded, or 0 in an empty history."""
         return max((header.recorded for header in self.headers.values()), default=0)
 
     def insert(self, run: StoredRun) -> tuple[int, NumberedResults]:
+        """Store a run, and return its number and its results for the ledger to enter."""
         values = header_to_row(run.header)
         statement = f"INSERT INTO runs VALUES (NULL{', ?' * len(values)}) RETURNING number"
         [(number,)] = self._db.execute(statement, values)
@@ -71,6 +74,7 @@ class RunTable:
         )
 
     def delete(self, numbers: list[int]) -> None:
+        """Delete runs, and the failures that no other run had. The ledger is then out of date."""
         rows = [(number,) for number in numbers]
         self._db.executemany("DELETE FROM runs WHERE number = ?", rows)
         for table in ("rosters", "sources", "run_failures"):
@@ -82,10 +86,12 @@ class RunTable:
             del self.headers[number]
 
     def results(self, number: int) -> NumberedResults:
+        """The stored results of one run."""
         [(blob,)] = self._db.execute("SELECT columns FROM rosters WHERE run = ?", (number,))
         return NumberedResults.unpacked(blob)
 
     def whole(self, number: int) -> StoredRun:
+        """One run with all that belongs to it, as another history can take it."""
         failures = self._db.execute(
             "SELECT key, content, text FROM run_failures JOIN failures ON number = failure"
             " WHERE run = ?",
@@ -115,6 +121,7 @@ class RunTable:
         return dict(self._db.execute("SELECT id, generation FROM forgotten"))
 
     def note_forgotten(self, generations: Mapping[str, int]) -> None:
+        """Record runs as forgotten, each up to a generation."""
         self._db.executemany(
             "INSERT INTO forgotten VALUES (?, ?) ON CONFLICT (id) DO UPDATE"
             " SET generation = excluded.generation WHERE excluded.generation > generation",

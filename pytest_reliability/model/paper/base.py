@@ -18,6 +18,8 @@ _PRESSING = 0.01  # The probability that may lie at the edge of a prior.
 
 
 class PaperModel(Posterior):
+    """A posterior of the paper's model, from either engine."""
+
     _grouped = False
 
     def __init__(self, evidence: Evidence, prior: Prior) -> None:
@@ -33,7 +35,8 @@ class PaperModel(Posterior):
 
     @property
     @abstractmethod
-    def r(self) -> Distribution: ...
+    def r(self) -> Distribution:
+        """The paper's model always estimates it."""
 
     @property
     @abstractmethod
@@ -42,6 +45,7 @@ class PaperModel(Posterior):
 
     @property
     def notices(self) -> tuple[Notice, ...]:
+        """Warnings that the bound on defects, or the prior, decides the answer."""
         return tuple(filter(None, (self._max_defects_notice(), self._prior_notice())))
 
     def _defects_with_hits_up_to(self, limits: Sequence[int]) -> Sequence[float]:

@@ -63,10 +63,12 @@ class PaperPosterior(PaperModel):
 
     @cached_property
     def r(self) -> Distribution:
+        """Read off the grid."""
         return self._grid.r()
 
     @cached_property
     def psi(self) -> Distribution:
+        """A mixture of beta distributions, one for each number of unfound defects."""
         weights = self._unfound.joint.sum(0)
         present = self.evidence.found + np.arange(len(weights)) + 1.0
         whole = self._max_defects + 2
@@ -78,10 +80,12 @@ class PaperPosterior(PaperModel):
 
     @property
     def remaining_defects(self) -> Distribution:
+        """The number of unfound defects, over all of the grid."""
         return self._unfound_count
 
     @cached_property
     def total_defects(self) -> Distribution:
+        """The known defects and the unfound ones."""
         return self._found_and_unfound()
 
     def _found_and_unfound(self) -> Distribution:
@@ -90,6 +94,7 @@ class PaperPosterior(PaperModel):
 
     @cached_property
     def remaining_size(self) -> Distribution:
+        """The sum of the unfound defects' sizes."""
         return Inverted(
             lambda value: self._size_within(self._unfound, value),
             *self._unfound.size_moments(),
@@ -98,14 +103,17 @@ class PaperPosterior(PaperModel):
 
     @cached_property
     def risk(self) -> Distribution:
+        """The chance of a hit that follows from r and the remaining size."""
         unfound = self._unfound
         return _Chance(lambda value: self._risk_within(unfound, value), *unfound.risk_moments())
 
     def new_defects(self, inputs: float) -> Distribution:
+        """How many of the unfound defects those inputs will hit."""
         check_inputs(inputs)
         return _Forecast(self._outlook, inputs)
 
     def found_defects(self) -> Sequence[FoundDefect]:
+        """Each found defect's size and chance of a hit, over all of the grid."""
         return self._found.estimates(self._unfound.hazards, self._unfound.joint.sum(1))
 
     def _reliability(self, threshold: Threshold, extra_inputs: float) -> float:

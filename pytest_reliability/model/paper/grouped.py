@@ -24,22 +24,28 @@ _DAMPING = 1e-12  # Shrinks what a Fourier transform wraps around from beyond it
 
 
 class GroupedPosterior(PaperPosterior):
+    """The exact posterior, where each thing found or unfound is a group of defects."""
+
     _grouped = True
 
     @cached_property
     def total_groups(self) -> Distribution:
+        """The known groups and the unfound ones."""
         return self._found_and_unfound()
 
     @cached_property
     def remaining_defects(self) -> Distribution:
+        """The defects in the unfound groups."""
         return self._defects_plus(0)
 
     @cached_property
     def total_defects(self) -> Distribution:
+        """The defects in all groups, and those found by inspection."""
         return self._defects_plus(sum(self.evidence.hits) + self.evidence.inspected)
 
     @cached_property
     def remaining_size(self) -> Distribution:
+        """The total size of the defects in the unfound groups."""
         return self._groups.sizes().plus(0)
 
     def _defects_plus(self, known: int) -> Distribution:

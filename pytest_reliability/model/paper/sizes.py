@@ -78,6 +78,7 @@ class FoundSizes:
         return self._few + 30 * (len(self._distinct) - self._few)
 
     def log_likelihood(self, hazards: Array) -> Array:
+        """The log likelihood of all found defects at each hazard, summed over their sizes."""
         total = np.zeros_like(hazards)
         for terms in self._terms(hazards):
             peak = _exponentiate(terms.log_weight)

@@ -30,9 +30,11 @@ class Arrangements:
         self._log_ways = gammaln(found + self._counts + 1) - gammaln(self._counts + 1)
 
     def log_weights(self, log_missed: Array) -> Array:
+        """The log weight of each number of unfound defects, for each chance of missing one."""
         return np.asarray(self._log_ways + log_missed[:, None] * self._counts)
 
     def log_total(self, log_missed: Array) -> Array:
+        """The log of those weights' sum, worked out in batches to bound the memory."""
         batches = math.ceil(log_missed.size * self._counts.size / _BATCH)
         parts = np.array_split(log_missed, batches)
         return np.concatenate([_scaled(self.log_weights(part))[1] for part in parts])
@@ -84,10 +86,12 @@ class Unfound:
         return float(singles @ mean), float(singles @ mean_square + pairs @ mean**2)
 
     def size_moments(self) -> tuple[float, float]:
+        """The mean and the mean square of their total size."""
         mean = self.prior.size_shape * self._odds
         return self.sum_moments(mean, mean * (1 + self._odds + mean))
 
     def risk_moments(self) -> tuple[float, float]:
+        """The mean and the mean square of the chance that one input hits any of them."""
         once, twice = self._chance_of_a_hit(1), self._chance_of_a_hit(2)
         return once, 2 * once - twice
 
@@ -123,6 +127,7 @@ class Outlook:
         self._log_missed = log_missed(now.prior, now.hazards, now.inputs)
 
     def survivors(self, extra_inputs: float) -> Unfound:
+        """The defects that are still unfound after so many more inputs."""
         now = self._now
         if not extra_inputs:
             return now
@@ -131,6 +136,7 @@ class Outlook:
         return Unfound.of(now.prior, now.hazards, inputs, self._weights, log_counts)
 
     def discovery_moments(self, extra_inputs: float) -> tuple[float, float]:
+        """The mean and the mean square of how many those inputs find."""
         found = -np.expm1(self._log_kept(extra_inputs))
         return self._now.sum_moments(found, found)
 

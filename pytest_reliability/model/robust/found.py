@@ -17,6 +17,7 @@ _TYPICAL_NODES = 64
 
 
 def estimates(evidence: Evidence, grid: Grid, *, with_sizes: bool) -> list[FoundDefect]:
+    """Each found defect's chance of a hit and, if asked, its size."""
     if not evidence.hits:
         return []
     hits = HitCounts.of(evidence)

@@ -35,6 +35,8 @@ _PASSES, _MOST_COLUMNS = 40, 200
 
 @dataclass(frozen=True)
 class Resolution:
+    """How fine a grid must be before it is accepted."""
+
     rows: int
     """To start with, as for `columns`."""
     columns: int
@@ -70,6 +72,7 @@ class Grid:
 
 
 def fit_grid(finds: Finds, shape: float | None, resolution: Resolution) -> Grid:
+    """Start across the whole prior, and refine the grid until it has that resolution."""
     sample = _Sample(finds, _Rows.across_the_prior(shape, resolution))
     for _ in range(_PASSES):
         pieces = max(math.ceil(sample.row_share / resolution.row_share), 1)

@@ -40,6 +40,7 @@ def without_outages(finds: Finds) -> list[Finds]:
 
 
 def after_bursts(scenarios: list[Finds]) -> list[Finds]:
+    """For each of the scenarios that has a burst, the scenario of what followed it."""
     return _distinct(filter(None, map(_after_a_burst, scenarios)))
 
 
@@ -107,13 +108,16 @@ class Worst(Distribution):
 
     @property
     def mean(self) -> float:
+        """Found by numerical integration."""
         return self._moments[0]
 
     @property
     def sd(self) -> float:
+        """Found by numerical integration."""
         return self._moments[1]
 
     def cdf(self, value: float) -> float:
+        """The least of the CDFs, at the lattice's value just below."""
         if value > self._step * OUT_OF_REACH:
             return self._cdf(value)
         return self._cdf(value - value % self._step) if value >= 0 else 0.0

@@ -38,6 +38,7 @@ _BATCH = 50_000  # Numbers worked on at once: few enough to stay in the processo
 
 
 def log_prior(mix: Indices, log_shape: Array) -> Array:
+    """The log prior of a mix and a shape, up to a constant."""
     return np.asarray(np.log(MIX_PRIOR[mix]) - (log_shape / LOG_SHAPE_SD) ** 2 / 2)
 
 
@@ -65,6 +66,7 @@ class HitCounts:
 
     @classmethod
     def of(cls, evidence: Evidence) -> Self:
+        """Those of the evidence, with exposures as shares of the campaign."""
         pairs = Counter(zip(evidence.hits, evidence.exposures, strict=True))
         table = np.array([(*pair, pairs[pair]) for pair in sorted(pairs)], float)
         hits, exposure, defects = table.reshape(-1, 3).T
@@ -87,6 +89,7 @@ class HitCounts:
 
     @property
     def as_broad(self) -> Array:
+        """Each pair's likelihood for a broad defect, which has many hits whatever the classes."""
         return np.where(self.hits >= BROAD_HITS, self.broad_weight / self.hits, 0)
 
 
@@ -100,6 +103,7 @@ class PhaseFinds:
 
     @classmethod
     def of(cls, evidence: Evidence) -> Self:
+        """The phases of a counts table that found any defect."""
         table = np.array([phase for phase in evidence.counts if phase[2]], float)
         before, after, defects = table.reshape(-1, 3).T
         return cls(defects, before / evidence.inputs, (after - before) / evidence.inputs)
@@ -108,10 +112,12 @@ class PhaseFinds:
         return type(self)(self.defects[part], self.start[part], self.length[part])
 
     def in_class(self, shape: Array | float, scale: Array) -> Array:
+        """The chance that a defect with a Gamma(shape, scale) rate is first found in each phase."""
         return chance_found(shape, scale, across(self.start, scale), across(self.length, scale))
 
     @property
     def as_broad(self) -> Array:
+        """Zeros: without hits, no defect is known to be broad."""
         return np.zeros_like(self.defects)
 
 
@@ -128,13 +134,16 @@ class Finds:
 
     @classmethod
     def of(cls, evidence: Evidence) -> Self:
+        """All those in the evidence."""
         return cls(HitCounts.of(evidence), PhaseFinds.of(evidence))
 
     @property
     def defects(self) -> float:
+        """How many there are."""
         return float(self.hits.defects.sum() + self.counts.defects.sum())
 
     def log_likelihood(self, mix: Indices, shape: Array, scale: Array) -> Array:
+        """Their log likelihood at each node of a grid, flattened by the dispersion."""
         log = np.zeros(np.broadcast(mix, scale).shape)
         for batch in self._batches(log.size):
             rare, common, broad = by_class(batch, mix, shape, scale)
@@ -160,6 +169,7 @@ class Finds:
 
 
 def batches(items: int, nodes: int) -> Iterator[slice]:
+    """Slices of the items, each small enough to be worked on at all nodes at once."""
     size = _BATCH // nodes + 1
     return (slice(start, start + size) for start in range(0, items, size))
 

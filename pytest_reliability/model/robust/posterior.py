@@ -26,9 +26,10 @@ _FARTHEST = 1e20  # Campaigns ahead. Much beyond, the moments of a rate would un
 
 
 class RobustPosterior(Posterior):
-    """`shape` fixes the rare class's shape, which is otherwise learned.
+    """The default model, fitted to evidence.
 
-    `rough` takes counts and sizes from the grid that serves for risk, which is far quicker.
+    `shape` fixes the rare class's shape, which is otherwise learned. `rough` takes counts and sizes
+    from the grid that serves for risk, which is far quicker.
 
     With `evidence.counts`, inputs may be hours, so risk is a rate for each unit and may exceed 1.
     """
@@ -45,6 +46,7 @@ class RobustPosterior(Posterior):
 
     @cached_property
     def risk(self) -> Distribution:
+        """The worst of the scenarios, and never better than a clean record would give."""
         if not self.evidence.inputs:
             highest = OUT_OF_REACH if self.evidence.counts else 1
             return Tabulated.of_counts(np.ones(1), first=highest)
@@ -56,15 +58,18 @@ class RobustPosterior(Posterior):
 
     @cached_property
     def remaining_defects(self) -> Distribution | None:
+        """None until enough defects have been found to learn from."""
         return self._fine_fit.count() if self._enough else None
 
     @cached_property
     def total_defects(self) -> Distribution | None:
+        """The known defects and the remaining ones."""
         known = self.evidence.found + self.evidence.inspected
         return self._fine_fit.count(known) if self._enough else None
 
     @cached_property
     def remaining_size(self) -> Distribution | None:
+        """The worst of the scenarios that leave out an outage."""
         if not self._enough:
             return None
         sizes = [each.size(0) for each in self._fine_fits]
@@ -73,6 +78,7 @@ class RobustPosterior(Posterior):
 
     @cached_property
     def r(self) -> Distribution | None:
+        """The rare class's scale, put in the paper's terms."""
         if not self._enough:
             return None
         grid = self._fine_fit.grid
@@ -86,10 +92,12 @@ class RobustPosterior(Posterior):
         )
 
     def new_defects(self, inputs: float) -> Distribution:
+        """From the fit to all the evidence, with no guard against outages."""
         check_inputs(inputs)
         return self._fit.found_by(self._in_campaigns(inputs))
 
     def found_defects(self) -> Sequence[FoundDefect]:
+        """Sizes are left out until enough defects have been found."""
         return estimates(self.evidence, self._fit.grid, with_sizes=self._enough)
 
     def _defects_with_hits_up_to(self, limits: Sequence[int]) -> Sequence[float]:

@@ -49,6 +49,8 @@ _COMMON = _Class(COMMON_SHAPE, COMMON_SCALE)
 
 
 class Unfound:
+    """One fit to some finds, and what it says of the rest. Inputs are counted in campaigns."""
+
     def __init__(self, finds: Finds, shape: float | None, resolution: Resolution) -> None:
         self.grid = grid = fit_grid(finds, shape, resolution)
         self._length, self._dispersion = finds.length, finds.dispersion
@@ -57,20 +59,25 @@ class Unfound:
         self._pool_width = 1.5 / math.sqrt(25 + grid.weight @ grid.members[0])
 
     def count(self, offset: int = 0) -> Distribution:
+        """How many there are, plus `offset`."""
         return self._count(self._rare.odds, _COMMON.odds, offset)
 
     def found_by(self, extra_inputs: float) -> Distribution:
+        """How many of them so many more inputs will find."""
         rare, common = (each.odds_found_by(extra_inputs) for each in (self._rare, _COMMON))
         return self._count(rare, common)
 
     @cached_property
     def rate_now(self) -> "Total":
+        """Their total rate."""
         return self.rate(0)
 
     def rate(self, extra_inputs: float) -> "Total":
+        """The total rate of those that outlast so many more inputs."""
         return self._total(extra_inputs / self._length, unit=1 / self._length)
 
     def size(self, extra_inputs: float) -> "Total":
+        """The total size of those that outlast so many more inputs."""
         return self._total(extra_inputs, unit=SIZE_OF_SCALE / self.grid.scale)
 
     def _both(self, rare: Array, common: Array) -> Array:
@@ -120,6 +127,7 @@ class Total:
         self._per_unit = np.exp(gammaln(shape + root) - gammaln(shape)) / mean
 
     def cdf(self, value: float) -> float:
+        """The probability that the total is at most `value`."""
         reached = (self._per_unit * min(value, 1e100)) ** self._power
         within = 1 - float(self._weight @ (1 - gammainc(self._shape, reached)))
         return within if within > _NOISE else 0.0

@@ -22,6 +22,7 @@ class Report:
 
 
 def read_source(source: Source, *, built_in: bool = True) -> Report:
+    """The runs in one file. Without `built_in`, only extensions are asked."""
     read = (plugin_manager(formats) if built_in else plugin_manager()).hook.reliability_read
     if built_in and source.size > limits.MAX_FILE_BYTES:
         cause = f"is over the limit of {limits.in_megabytes(limits.MAX_FILE_BYTES)} for one file"
@@ -83,6 +84,7 @@ class Findings:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
+        """One that names the skipped files, if there are any."""
         if not self.skipped:
             return ()
         message = (

@@ -26,7 +26,10 @@ class _Phase:
 
 
 class Phases:
-    """`check` sees each file's name and run, before a union drops what files disagree on."""
+    """Gathers the runs of files into phases.
+
+    `check` sees each file's name and run, before a union drops what files disagree on.
+    """
 
     def __init__(
         self, *, only: str, per_file: bool, check: Callable[[str, Run], None] | None
@@ -43,12 +46,14 @@ class Phases:
             self._add(report.name, run, object() if run.label else _LOOSE_FILES, run.label)
 
     def add_folder(self, label: str, reports: Sequence[Report]) -> None:
+        """The runs of a folder or an archive that name no phase are one phase together."""
         folder = object()
         for report in reports:
             for run in report.runs:
                 self._add(report.name, run, folder, label)
 
     def runs(self) -> list[Run]:
+        """One run for each phase, in the order in which the phases appeared."""
         return [_united(phase) for phase in self._phases.values()]
 
     def _add(self, file: str, run: Run, place: Hashable, label: str) -> None:

@@ -67,6 +67,7 @@ def unpack_found(source: Source, unpacker: Unpacker, depth: int = 0) -> Iterator
 def unpack_members(
     archive: Source, members: list[Source], unpacker: Unpacker, depth: int = 0
 ) -> Iterator[Source]:
+    """The files in an archive, and in the archives inside it, in natural order."""
     for member in sorted(members, key=lambda each: natural_key(each.name)):
         if not _CLUTTER.search(member.name[len(archive.name) :]):
             yield from unpack_found(member, unpacker, depth + 1)

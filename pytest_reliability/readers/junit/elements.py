@@ -21,6 +21,7 @@ class Detail:
 
     @property
     def message(self) -> str:
+        """Its `message` attribute."""
         return self.attributes.get("message", "")
 
 
@@ -36,26 +37,31 @@ class Suite:
 
     @property
     def name(self) -> str:
+        """Its `name` attribute."""
         return self.attributes.get("name", "")
 
     @property
     def lineage(self) -> list["Suite"]:
-        """From the root down to this one."""
+        """The suites from the root down to this one."""
         return [*self.parent.lineage, self] if self.parent else [self]
 
 
 @dataclass(slots=True)
 class Case:
+    """A `<testcase>`."""
+
     attributes: Attributes
     suite: Suite
     details: list[Detail] = field(default_factory=list)
 
     @property
     def name(self) -> str:
+        """Its `name`, or else its `id`."""
         return self.attributes.get("name") or self.attributes.get("id", "")
 
     @property
     def classname(self) -> str:
+        """Its `classname` attribute."""
         return self.attributes.get("classname", "")
 
     def tagged(self, *tags: str) -> list[Detail]:
@@ -64,15 +70,18 @@ class Case:
 
 
 def as_columns(cases: list[Attributes]) -> Columns:
+    """Those attributes of several cases that we use."""
     keys = _USED_ATTRIBUTES.intersection(chain.from_iterable(cases)) | {"name"}
     return {key: [case.get(key, "") for case in cases] for key in keys}
 
 
 def as_rows(columns: Columns) -> list[Attributes]:
+    """The reverse of `as_columns`."""
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def properties_in(details: list[Detail]) -> list[tuple[str, str]]:
+    """The name and value of each `<property>`."""
     return [
         (each.attributes.get("name", ""), each.attributes.get("value") or each.text.strip())
         for each in details

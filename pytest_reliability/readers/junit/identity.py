@@ -57,6 +57,7 @@ class Naming:
         return list(map(self._suite_names, classnames, cases.get("file", blank))), names
 
     def identity(self, case: Case) -> tuple[str, str]:
+        """The suite and the name under which a case is stored."""
         file = case.attributes.get("file", "")
         columns = {"name": [case.name], "classname": [case.classname], "file": [file]}
         (suite,), (name,) = self.identities(columns)

@@ -48,6 +48,8 @@ _JAVA_CLASS = re.compile(r"(?:[a-z]\w*\.)+[A-Z][\w$]*")
 
 
 class Interpreter:
+    """Reads the cases of one file, and notes the status words that it does not know."""
+
     def __init__(self, statuses: Statuses) -> None:
         self._statuses = statuses
         self.unknown_statuses: dict[str, None] = {}
@@ -67,6 +69,7 @@ class Interpreter:
         return min(self._outcome_of(status), self._outcome_of(result), key=_PRECEDENCE.index)
 
     def meaning(self, case: Case, suite: str, name: str, *, is_pytest: bool) -> Result | Problem:
+        """A test's result, or a problem if the runner made the case up to report one."""
         outcome = self._outcome(case)
         failure = _failure(case, is_pytest) if outcome >= Outcome.FLAKY else None
         if failure and outcome >= Outcome.ERRORED and _is_made_up(case, is_pytest):
@@ -107,6 +110,7 @@ def as_one_case(attempts: Sequence[Case]) -> Case:
 
 
 def suite_error(name: str, detail: Detail) -> Problem:
+    """A failure or an error that belongs to a suite and not to any test."""
     failure = capped_failure(detail.message, detail.text, detail.attributes.get("type", ""))
     return Problem(name, _explanation(failure))
 
@@ -139,7 +143,7 @@ def _failure(case: Case, lines_from_zero: bool) -> Failure:
 
 
 def all_failures(case: Case, *, is_pytest: bool) -> list[tuple[Outcome, Failure]]:
-    """Of a case that has several."""
+    """Each failure of a case that has several."""
     details = _verdicts(case, "failure", "error")
     kept = filter(_says_anything, details if len(details) > 1 else ())
     return [(_OUTCOME_OF_TAG[each.tag], _failure_in(case, each, is_pytest)) for each in kept]

@@ -32,12 +32,16 @@ class Listener(Protocol):
     def bare_cases(self, suite: Suite, cases: Columns) -> None:
         """Consecutive cases without details. They are most of a file, so they come in bulk."""
 
-    def case(self, case: Case) -> None: ...
+    def case(self, case: Case) -> None:
+        """A case that has details."""
 
-    def suite(self, suite: Suite) -> None: ...
+    def suite(self, suite: Suite) -> None:
+        """A suite, after all of its cases."""
 
 
 class JunitParser:
+    """Parses one file, and tells a listener what it holds."""
+
     def __init__(self, source: Source, listener: Listener) -> None:
         self.text = XmlText(source)
         self._file = source.name
@@ -57,6 +61,7 @@ class JunitParser:
         self._expat = self._new_expat()
 
     def parse(self) -> None:
+        """Read to the end, or raise an error that gives the line and the cure."""
         try:
             self._feed()
         except expat.ExpatError as error:

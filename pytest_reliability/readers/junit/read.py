@@ -23,6 +23,7 @@ from .parser import JunitParser
 
 
 def read_junit(source: Source) -> Run:
+    """The run in a JUnit file."""
     reading = _Reading(source, repeated=set())
     # pytest's retries show only as a repeated name, anywhere in the file. Keeping every name
     # would take more memory than all else, so the rare file that has retries is read again.

@@ -1,6 +1,8 @@
-"""Long stretches of childless, like-shaped cases, read without a call from expat for each.
+"""Reading most of a large report without a call from expat for each case.
 
-They are nearly all of a large report. Anything at all unusual is left to expat.
+A *stretch* is five or more childless cases in a row. If they all have the same attributes, they are
+split as text; anything at all unusual is left to expat. Without this, a million cases take longer
+than junitparser does (docs/benchmarks.md).
 """
 
 import re
@@ -18,6 +20,8 @@ _STRETCH = re.compile(rb"(%b)((?:%b){4,}+)" % (_CASE, _CASE))
 
 
 class Piece(NamedTuple):
+    """A part of the file: what only expat can read, then perhaps a stretch."""
+
     lead: bytes
     """All since the last stretch."""
     first: bytes = b""
@@ -26,6 +30,7 @@ class Piece(NamedTuple):
 
 
 def pieces(chunk: bytes) -> Iterator[Piece]:
+    """Split a chunk of XML at its stretches. The pieces add up to the chunk."""
     done = 0
     for stretch in _STRETCH.finditer(chunk):
         yield Piece(chunk[done : stretch.start()], stretch[1], stretch[2])

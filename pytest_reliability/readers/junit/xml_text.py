@@ -23,6 +23,8 @@ _CONTROL_PICTURES = 0x2400
 
 
 class XmlText:
+    """Iterate over it for the file's mended chunks."""
+
     def __init__(self, source: Source) -> None:
         self._source = source
         self.was_mended = False

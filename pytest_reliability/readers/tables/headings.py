@@ -52,6 +52,8 @@ SYNONYMS = {
 
 
 class TableKind(Enum):
+    """What a row stands for: a test's result, a defect's hits, or a phase's new defects."""
+
     RESULTS = "results"
     HITS = "hits"
     COUNTS = "counts"
@@ -101,6 +103,7 @@ class Header:
 
     @property
     def kind(self) -> TableKind | None:
+        """The kind of table that these headings make, if they make one."""
         has = {role for role, columns in self._found.items() if columns}
         if has >= {"inputs", "defect", "hits"}:
             return TableKind.HITS
@@ -110,9 +113,11 @@ class Header:
 
     @property
     def date_column(self) -> int | None:
+        """The first column that holds dates, if any does."""
         return next(iter(self._found["date"]), None)
 
     def is_chosen(self, role: str) -> bool:
+        """Whether an option names the column for this role."""
         return any(self._chosen.get(role, ()))
 
     def columns(self, kind: TableKind) -> dict[str, list[int]]:
@@ -128,6 +133,7 @@ class Header:
         return {role: found for role, found in columns.items() if found}
 
     def unmatched_option(self) -> str:
+        """A complaint about an option that names no column, or nothing."""
         for role, patterns in self._chosen.items():
             for pattern in filter(None, patterns):
                 if not self._matching([pattern]):
@@ -136,6 +142,7 @@ class Header:
         return ""
 
     def listed(self, columns: Sequence[int] | None = None) -> str:
+        """Some or all of the headings, for a message."""
         names = self.headings if columns is None else [self.headings[at] for at in columns]
         return listed([quoted(name) for name in names if name], most=12)
 

@@ -16,6 +16,8 @@ _LONGEST_TAG = 200
 
 
 class Merge(NamedTuple):
+    """The rows that one merged cell spans."""
+
     top: int
     bottom: int
     column: int
@@ -23,7 +25,7 @@ class Merge(NamedTuple):
 
 
 def merges_in(file: str, sheet_xml: IO[bytes]) -> list[Merge]:
-    """From the top down. openpyxl reads them only with the whole sheet in memory."""
+    """A sheet's merged cells, from the top. openpyxl would need the whole sheet in memory."""
     from openpyxl.utils import column_index_from_string
 
     merges = []

@@ -24,6 +24,8 @@ class StoredNumber(str):
 
 
 class NumberReader:
+    """Reads the numbers of one table, which all have the same decimal mark."""
+
     def __init__(self, decimal: str, cells: Iterable[str]) -> None:
         """Without a stated decimal mark, those of the cells that allow only one settle it."""
         if decimal not in {"", *_SPELLINGS}:

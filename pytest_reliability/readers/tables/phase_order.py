@@ -45,6 +45,7 @@ class AmbiguousDatesError(Exception):
 
 
 def in_order(names: Sequence[str], date_order: str) -> list[str]:
+    """The phases' names in the order in which they ran."""
     if date_order not in {"", _DAY_FIRST, _MONTH_FIRST}:
         raise UsageError(f"date_order is {quoted(date_order)}. Use {_DAY_FIRST} or {_MONTH_FIRST}.")
     plain = [name[:_LONGEST_NAME].lower() for name in names]
@@ -57,6 +58,7 @@ def in_order(names: Sequence[str], date_order: str) -> list[str]:
 
 
 def date_orders(date_order: str) -> list[str]:
+    """The orders of day and month to try: the user's, or else both."""
     return [date_order] if date_order else [_DAY_FIRST, _MONTH_FIRST]
 
 
@@ -119,6 +121,7 @@ def _seconds(text: str) -> int:
 
 
 def numbers_in(text: str) -> _Key:
+    """Each run of digits, as a number."""
     return tuple(int(digits) for digits in re.findall(r"\d+", text[:_LONGEST_NAME]))
 
 

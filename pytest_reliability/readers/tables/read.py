@@ -33,6 +33,7 @@ _OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
 
 
 def read_table(source: Source) -> list[Run]:
+    """One run for each phase of a table, in order."""
     magic = head_of(source, 4)
     _refuse_unreadable(source, magic)
     if not magic.startswith(ZIP_MAGIC):

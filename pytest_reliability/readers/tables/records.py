@@ -1,4 +1,7 @@
-"""A sheet whose header has been found: its records, by role."""
+"""A sheet whose header has been found, as *records*: its rows of data.
+
+A column's *role* is what it is for, such as "test" or "outcome", whatever its heading says.
+"""
 
 import re
 from collections import defaultdict
@@ -32,12 +35,16 @@ _REMARKS = {
 
 @dataclass(slots=True)
 class Record:
+    """One row of data, with the phase that it belongs to."""
+
     line: int
     phase: str
     cells: list[str]
 
 
 class Records:
+    """The rows below a header. Iterating leaves out totals and notes, and remarks on them."""
+
     def __init__(
         self, source: Source, sheet: Sheet, line: int, header: Header, kind: TableKind
     ) -> None:
@@ -81,25 +88,32 @@ class Records:
                 yield record
 
     def cell(self, record: Record, role: str) -> str:
+        """The row's cell for a role, such as "test"; empty if no column has that role."""
         return record.cells[self.columns[role][0]] if role in self.columns else ""
 
     def heading(self, role: str) -> str:
+        """The heading of a role's column, for a message."""
         return quoted(self.header.headings[self.columns[role][0]])
 
     def unused_columns(self) -> list[int]:
+        """The columns that have a heading and no role."""
         return [at for at, name in enumerate(self.header.headings) if name and at not in self._used]
 
     def error(self, line: int | None, cause: str) -> InputError:
+        """An error at a line of this table, for the caller to raise."""
         return InputError(self.source.name, cause, line=line)
 
     def remark(self, code: str, line: int) -> None:
+        """Count a line towards one of the notices about rows."""
         self._remarks.setdefault(code, []).append(line)
 
     def note(self, notice: Notice) -> None:
+        """Keep a notice about the table as a whole."""
         self._notices.append(notice)
 
     @property
     def notices(self) -> tuple[Notice, ...]:
+        """All that was noted, and one notice for each kind of remark."""
         remarks = (
             Notice(code, f"In {self.source.name}, {_REMARKS[code]} ({_tally(lines)}).")
             for code, lines in self._remarks.items()

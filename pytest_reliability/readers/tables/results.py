@@ -26,6 +26,7 @@ _Test = tuple[str, str]
 
 
 def read_results(table: Records) -> dict[str, Run]:
+    """A results table's runs, by phase."""
     rows = _Rows(table)
     phases: dict[str, _Phase] = defaultdict(_Phase)
     for record in table:

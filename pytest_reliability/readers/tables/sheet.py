@@ -14,6 +14,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: 
 
 @dataclass(frozen=True)
 class Sheet:
+    """One sheet of a workbook, or a text file as one separator splits it."""
+
     name: str
     rows: Callable[[], Generator[Row, None, None]]
     """Each call starts again from the top. Empty rows are left out."""
@@ -22,19 +24,20 @@ class Sheet:
 
 
 class MergedCell(str):
-    """Empty, as the workbook stores it, but part of a cell that begins in a row above."""
+    """A cell that the workbook stores as empty, but that is part of one in a row above."""
 
     shown: str
 
     @classmethod
     def showing(cls, text: str) -> "MergedCell":
+        """An empty cell in which a reader of the workbook sees `text`."""
         cell = cls()
         cell.shown = text
         return cell
 
 
 def tidy(cell: str) -> str:
-    """Without the differences that nobody can see."""
+    """A cell without the differences that nobody can see."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
     return cell.strip()

@@ -15,6 +15,7 @@ _NUMERIC_ROLES = ("inputs", "hits", "exposure", "new_defects")
 
 
 def read_hits(table: Records) -> dict[str, Run]:
+    """A hits table's runs, by phase."""
     figures = _Figures(table)
     phases: dict[str, list[Record]] = defaultdict(list)
     for record in figures.records:
@@ -23,6 +24,7 @@ def read_hits(table: Records) -> dict[str, Run]:
 
 
 def read_counts(table: Records) -> dict[str, Run]:
+    """A counts table's runs, by phase."""
     figures = _Figures(table)
     phases: dict[str, Totals] = {}
     for number, record in enumerate(figures.records, start=1):

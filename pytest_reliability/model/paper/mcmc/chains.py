@@ -31,6 +31,7 @@ class Chains:
 
 
 def run_chains(evidence: Evidence, prior: Prior, seed: np.random.SeedSequence) -> Chains:
+    """Sample the posterior. The same seed gives the same draws."""
     model = _augmented(evidence, prior)
     randoms = [np.random.default_rng(each) for each in seed.spawn(CHAINS)]
     states = [_start(model, random) for random in randoms]

@@ -15,6 +15,8 @@ from ...tabulated import Array
 
 @dataclass(frozen=True)
 class Diagnostic:
+    """R-hat and the effective number of draws, for one parameter."""
+
     r_hat: float
     effective_draws: float
 

@@ -34,6 +34,8 @@ class Model(NamedTuple):
 
 
 class State(NamedTuple):
+    """Where one chain stands. A sweep changes it in place."""
+
     present: NDArray[np.bool_]
     sizes: NDArray[np.float64]
     """S is the whole part. A uniform fraction lets sizes be sliced and scaled like real numbers."""
@@ -51,6 +53,7 @@ def log_size_prior(size: float, shape: float, rate: float) -> float:
 
 @compiled
 def log_prior_table(shape: float, rate: float) -> NDArray[np.float64]:
+    """The log prior of each small size, to save working it out in every sweep."""
     return np.array([log_size_prior(float(size), shape, rate) for size in range(8192)])
 
 

@@ -69,10 +69,12 @@ class SampledPosterior(PaperModel):
 
     @cached_property
     def diagnostics(self) -> Mapping[str, Diagnostic]:
+        """How well the chains agree, by parameter."""
         return {name: diagnose(values) for name, values in self.draws.items()}
 
     @property
     def notices(self) -> tuple[Notice, ...]:
+        """The model's warnings, and one if the chains have not converged."""
         r_hat = max(each.r_hat for each in self.diagnostics.values())
         effective = min(each.effective_draws for each in self.diagnostics.values())
         if r_hat < _MOST_R_HAT and effective >= _FEWEST_EFFECTIVE_DRAWS:
@@ -86,37 +88,46 @@ class SampledPosterior(PaperModel):
 
     @property
     def r(self) -> Distribution:
+        """The draws of r."""
         return Tabulated.of_draws(self.draws["r"])
 
     @property
     def psi(self) -> Distribution:
+        """The draws of psi."""
         return Tabulated.of_draws(self.draws["psi"])
 
     @property
     def risk(self) -> Distribution:
+        """The risk in each draw."""
         return Tabulated.of_draws(self.draws["risk"])
 
     @property
     def remaining_defects(self) -> Distribution:
+        """The unfound defects in each draw."""
         return Tabulated.of_draws(self.draws["remaining_defects"])
 
     @property
     def total_defects(self) -> Distribution:
+        """All defects in each draw."""
         return Tabulated.of_draws(self.draws["total_defects"])
 
     @property
     def remaining_size(self) -> Distribution:
+        """The size of the unfound defects in each draw."""
         return Tabulated.of_draws(self.draws["remaining_size"])
 
     @property
     def total_groups(self) -> Distribution | None:
+        """All groups in each draw, if defects are grouped."""
         return Tabulated.of_draws(self.draws["total_groups"]) if self._grouped else None
 
     def new_defects(self, inputs: float) -> Distribution:
+        """In each draw, the unfound defects that are hit within so many inputs."""
         check_inputs(inputs)
         return Tabulated.of_draws(self._total(self._unfound.found_after <= inputs))
 
     def found_defects(self) -> Sequence[FoundDefect]:
+        """From the draws of each found defect's size."""
         return [
             FoundDefect(
                 Tabulated.of_draws(sizes).summary(),
