@@ -4,7 +4,7 @@ import json
 import shutil
 import sys
 
-from support import ROOT
+from support import ROOT, posix_only
 from support.drivers import Suite, execute
 
 SHIPPED = ("pytest_reliability", "reporters", "templates", "pyproject.toml", "README.md", "LICENSE")
@@ -30,6 +30,7 @@ def copy_of_source(folder):
     return folder
 
 
+@posix_only
 def test_a_wheel_a_git_url_and_an_extension(suite, tmp_path_factory):
     outside = tmp_path_factory.mktemp("outside")
     source, scripts = copy_of_source(outside / "source"), outside / "env" / "bin"

@@ -1,6 +1,7 @@
 """A project with a remote repository, and fixtures for the tests that need one."""
 
 import json
+import os
 import time
 from itertools import count
 
@@ -82,6 +83,8 @@ class Project(Suite):
 
 @pytest.fixture
 def hosted_project(tmp_path, monkeypatch):
+    if os.name != "posix":
+        pytest.skip("its git hooks and CI jobs need a POSIX shell")
     for name in ("NO_PROXY", "no_proxy"):
         monkeypatch.setenv(name, "127.0.0.1")
     project = Project(tmp_path)

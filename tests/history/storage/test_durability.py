@@ -1,6 +1,5 @@
 """Many writers, killed writers, full disks, and files that are not ours."""
 
-import os
 import random
 import signal
 import sqlite3
@@ -9,6 +8,7 @@ import sys
 from contextlib import closing
 
 import pytest
+from support import posix_only
 from support.drivers import execute, green, write_junit
 from support.scenarios import passes, run
 
@@ -17,8 +17,6 @@ from pytest_reliability.history.storage import schema
 from pytest_reliability.history.store import History
 
 COMMAND = [sys.executable, "-m", "pytest_reliability"]
-
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and resource limits")
 
 # Forks one writer for each SQL statement of an `add`, and kills it as it reaches that statement.
 # The tiny cache makes SQLite spill into the file before the commit, as a large run would.
