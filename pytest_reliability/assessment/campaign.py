@@ -20,7 +20,7 @@ from ..failures.records import DefectRecord, occurrences_of
 from ..history.snapshot import Snapshot
 from ..model.evidence import Evidence
 from ..rules.defect_status import is_regression
-from ..rules.inputs import input_of, inputs_in_phase, wasted_inputs
+from ..rules.inputs import counted_inputs, input_of, wasted_inputs
 from ..runs.phase import StoredPhase
 from ..settings.values import Settings
 from ..text.wording import suggestion
@@ -78,7 +78,7 @@ class Campaign:
 
     def test_inputs(self, phase: StoredPhase) -> int:
         """The inputs of a phase that come from tests, and not from a table's totals."""
-        return inputs_in_phase(phase.counts, self.settings.repeats, self.first)
+        return counted_inputs(phase.counts, self.settings.repeats, self.first)
 
     @cached_property
     def findings(self) -> dict[DefectRecord, Finding]:

@@ -47,6 +47,7 @@ class Facts:
     stopping: Stopping
     defects: tuple[Defect, ...]
     flaky: tuple[FlakyTest, ...]
+    """Of all the campaign's phases, like the defects, and not just of the last run."""
     ignored: tuple[Ignored, ...]
 
     def with_status(self, status: str) -> list[Defect]:
@@ -57,8 +58,9 @@ class Facts:
 def decide(facts: Facts) -> Verdict:
     """It passes if every rule does. It fails on evidence against a release, not for want of any."""
     checks = tuple(check for rule in _RULES for check in rule(facts))
-    # The first rule asks for more testing, which is the last thing to do.
-    unmet = [check for check in (*checks[1:], checks[0]) if not check.passed]
+    unmet = [check for check in checks if not check.passed]
+    # More testing is the last thing to do, so its reason and advice come last.
+    unmet.sort(key=lambda check: check.name == "reliability")
     if not unmet:
         reason = "The reliability target is met, no defect is open and the last run is complete."
         return Verdict("pass", checks, (), reason)

@@ -208,7 +208,7 @@ class Hotspot:
 
 @dataclass(frozen=True)
 class Check:
-    """A rule of the gate. One that only discloses what was left out has `required` "shown"."""
+    """A row of the gate's table. One that only discloses something has `required` "shown"."""
 
     name: str
     required: str

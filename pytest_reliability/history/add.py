@@ -10,7 +10,8 @@ from hashlib import blake2b
 from uuid import uuid4
 
 from ..failures.stored import STORED_MESSAGE_LENGTH, StoredFailure
-from ..rules.inputs import examples_when_added_again, were_executed
+from ..rules.inputs import examples_when_added_again
+from ..runs.columns import were_executed
 from ..runs.header import RunHeader
 from ..runs.run import Run
 from .storage.runs import RunTable, StoredRun
@@ -74,7 +75,7 @@ def admitted(run: Run, runs: RunTable, mask: Callable[[str], str]) -> StoredRun:
     )
     results = replace(run.results, parent_names=tuple(map(mask, run.results.parent_names)))
     if any(runs.holding(token) for token in run.random_sources):
-        examples = examples_when_added_again(results.examples, results.fresh)
+        examples = examples_when_added_again(results.examples, results.is_random)
         results = replace(results, examples=examples)
     failures = tuple(StoredFailure.of(result, mask) for result in run.failures)
     failures += tuple(

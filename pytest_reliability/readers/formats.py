@@ -1,7 +1,8 @@
 """The file formats that we read, and how each is recognised.
 
-A new format needs a function from a `Source` to its runs, and a line in `reliability_read`. If
-its files should also be found in folders and archives, `looks_like_report` must know them.
+A new format needs a function from a `Source` to its runs, and a branch in `reliability_read` above
+the tables, which take all that is left. If its files should also be found in folders and archives,
+`looks_like_report` must know them.
 """
 
 import re

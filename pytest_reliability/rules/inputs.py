@@ -4,6 +4,9 @@ An *input* is one try of the product that could have met a defect. A test of fix
 same path every time, so it is *fresh* evidence only the first time that it runs. A test of random
 input is fresh every time, and each of its executions is a *draw*.
 
+The ledger applies these rules as each run is added, and stores the counts. So a change here does
+not reach the runs in an existing history until `Ledger.rebuild` counts them again.
+
 A `Mask` or a `Numbers` has one entry for each test of a run. The plugin loads this module before
 the tests run, so it uses their operators and never imports numpy.
 """
@@ -57,9 +60,12 @@ def as_counted(
 # The tests of one run
 
 
-def were_executed(outcomes: Numbers) -> Mask:
-    """A test counts whether it passed or failed. A skip does not."""
-    return outcomes > Outcome.SKIPPED
+def inputs_tried(outcomes: Numbers, examples: Numbers) -> Numbers:
+    """How many inputs each test tried, fresh or not. Every count of inputs starts here.
+
+    A test counts whether it passed or failed, and a skip does not.
+    """
+    return examples * (outcomes > Outcome.SKIPPED)
 
 
 def job_of(run: RunHeader) -> str:
@@ -68,15 +74,16 @@ def job_of(run: RunHeader) -> str:
 
 
 def are_fresh(
-    outcomes: Numbers, examples: Numbers, *, is_random: Mask, is_first: Mask, is_new_draw: Mask
+    outcomes: Numbers, tried: Numbers, *, is_random: Mask, is_first: Mask, is_new_draw: Mask
 ) -> Mask:
-    """Which executed tests add inputs.
+    """Which executed tests tried inputs that the history has not seen.
 
-    `is_first` marks those that never ran before, and `is_new_draw` those that no job of the phase
-    has already run so often.
+    `is_first` marks those that were never executed before, even without trying an input.
+    `is_new_draw` marks those that no job of the phase has already run so often. For tests of fixed
+    input, `counted_inputs` must agree with this, since it decides again from where `since` begins.
     """
     is_wasted = _in_mass_failure(outcomes, is_random) & ~is_first
-    is_drawn = is_new_draw & (examples > 0) & ~is_wasted
+    is_drawn = is_new_draw & (tried > 0) & ~is_wasted
     return (is_random & is_drawn) | (~is_random & is_first)
 
 
@@ -123,14 +130,14 @@ def are_two_tests(
 # The phases of a history. `first` is the number of the first phase that `since` lets in.
 
 
-def inputs_in_phase(counts: PhaseCounts, repeats: str, first: int) -> int:
+def counted_inputs(counts: PhaseCounts, repeats: str, first: int) -> int:
     """The draws, and the tests that no included phase ran before; or with "count", every test."""
     if repeats == "count":
         return counts.inputs_in_phase
     return counts.drawn + sum(n for last, n in counts.by_previous_phase.items() if last < first)
 
 
-def repeats_in_phase(counts: PhaseCounts, repeats: str, first: int) -> int:
+def repeated_tests(counts: PhaseCounts, repeats: str, first: int) -> int:
     """The tests that ran without adding an input."""
     if repeats == "count":
         return 0

@@ -27,7 +27,7 @@ class ResultColumns:
 
     keys: NDArray[np.int64]
     outcomes: NDArray[np.uint8]
-    fresh: NDArray[np.bool_]
+    is_random: NDArray[np.bool_]
     examples: Numbers
     parents: NDArray[np.uint32]
     """Indexes into `parent_names`."""
@@ -45,7 +45,7 @@ class ResultColumns:
         return cls(
             np.concatenate([results.keys for results in parts]),
             np.concatenate([results.outcomes for results in parts]),
-            np.concatenate([results.fresh for results in parts]),
+            np.concatenate([results.is_random for results in parts]),
             np.concatenate([results.examples for results in parts]),
             np.concatenate(parents),
             tuple(name for results in parts for name in results.parent_names),
@@ -62,7 +62,7 @@ class ResultColumns:
         return ResultColumns(
             keys,
             self.outcomes[rows],
-            self.fresh[rows],
+            self.is_random[rows],
             self.examples[rows],
             self.parents[rows],
             self.parent_names,
@@ -94,10 +94,10 @@ class ColumnsBuilder:
         self._parents.extend(map(self._parent_numbers.__getitem__, parents))
 
     def add_generated(
-        self, suite: str, name: str, outcome: int, *, fresh: bool, examples: int
+        self, suite: str, name: str, outcome: int, *, is_random: bool, examples: int
     ) -> None:
         """Add a test that makes its own inputs."""
-        self._generated.append((len(self._outcomes), fresh, examples))
+        self._generated.append((len(self._outcomes), is_random, examples))
         self.add(suite, name, outcome)
         function = full_name(suite, name.partition("[")[0])
         self._parents[-1] = self._parent_numbers[function]
@@ -110,22 +110,27 @@ class ColumnsBuilder:
         """
         keys = np.frombuffer(self._keys, dtype=KEY_TYPE).astype(np.int64)
         outcomes = np.frombuffer(self._outcomes, dtype=np.uint8)
-        fresh = np.zeros(len(keys), dtype=bool)
+        is_random = np.zeros(len(keys), dtype=bool)
         examples = np.ones(len(keys), dtype=np.uint32)
-        for row, is_fresh, tried in self._generated:
-            fresh[row], examples[row] = is_fresh, tried
+        for row, is_drawn, tried in self._generated:
+            is_random[row], examples[row] = is_drawn, tried
         if separate_skips and (skips := np.flatnonzero(outcomes == Outcome.SKIPPED)).size:
             executed = np.sort(keys[outcomes != Outcome.SKIPPED])
             keys[skips[positions_in(executed, keys[skips]) >= 0]] ^= 1
         parents = np.asarray(self._parents, dtype=np.uint32)
         names = tuple(self._parent_numbers)
-        return ResultColumns(keys, outcomes, fresh, examples, parents, names).distinct()
+        return ResultColumns(keys, outcomes, is_random, examples, parents, names).distinct()
 
 
 def _parent(suite: str, name: str) -> str:
     if "[" in name:
         return full_name(suite, name.partition("[")[0])
     return suite or suite_in(name)
+
+
+def were_executed(outcomes: Numbers) -> Mask:
+    """Which tests ran to a pass or a failure."""
+    return outcomes > Outcome.SKIPPED
 
 
 def positions_in(ordered: Numbers, wanted: Numbers) -> NDArray[np.int64]:

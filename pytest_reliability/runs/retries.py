@@ -1,7 +1,8 @@
 """How a retry shows itself, and what it makes of the failure before it.
 
 A *retry* is another attempt at a test that failed. To support a retry plugin of pytest's, teach
-`is_retried_attempt` its reports. For a runner's own JUnit elements, add their tags below.
+`is_retried_attempt` its reports. One that logs no report of a failed attempt cannot be seen here.
+For a runner's own JUnit elements, add their tags below.
 """
 
 from typing import Any

@@ -72,7 +72,7 @@ class Run:
     def with_source(self, token: str) -> "Run":
         """This run, marked as coming from one file or one pytest session."""
         sources = frozenset([token])
-        random_sources = sources if self.results.fresh.any() else frozenset()
+        random_sources = sources if self.results.is_random.any() else frozenset()
         return replace(self, sources=sources, random_sources=random_sources)
 
 
@@ -115,7 +115,7 @@ class RunBuilder:
                 result.suite,
                 result.name,
                 result.outcome,
-                fresh=result.fresh_input,
+                is_random=result.fresh_input,
                 examples=result.examples,
             )
         else:

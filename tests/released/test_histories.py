@@ -31,7 +31,7 @@ def path(request, cli, project):
 
 def numbers_by_facts(columns):
     """The tests' numbers, by what is stored of them."""
-    rows = zip(columns.outcomes, columns.fresh, columns.examples, columns.parents, strict=True)
+    rows = zip(columns.outcomes, columns.is_random, columns.examples, columns.parents, strict=True)
     tests = {}
     for key, (outcome, is_fresh, examples, parent) in zip(columns.keys, rows, strict=True):
         kind = "random" if is_fresh else "fixed"

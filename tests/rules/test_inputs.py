@@ -28,9 +28,9 @@ def test_repeated_copies_are_one_test_unless_each_draws_its_own_input(is_random,
     assert (counted.name, counted.fresh_input) == (name, is_random)
 
 
-def test_every_outcome_but_a_skip_is_an_execution():
-    executed = inputs.were_executed(np.array(list(Outcome)))
-    assert executed.tolist() == [outcome is not Outcome.SKIPPED for outcome in Outcome]
+def test_a_test_tries_its_inputs_unless_it_is_skipped():
+    tried = inputs.inputs_tried(np.array(list(Outcome)), np.full(len(Outcome), 7))
+    assert tried.tolist() == [0 if outcome is Outcome.SKIPPED else 7 for outcome in Outcome]
 
 
 def fresh(outcomes, *, is_random, is_first=False, is_new_draw=True, examples=1):
@@ -113,8 +113,8 @@ def test_a_test_is_an_input_in_the_first_included_phase_that_runs_it(
     repeats, first, counted, repeated
 ):
     third = PhaseCounts(inputs_in_phase=85, drawn=5, by_previous_phase={0: 10, 1: 30, 2: 40})
-    assert inputs.inputs_in_phase(third, repeats, first) == counted
-    assert inputs.repeats_in_phase(third, repeats, first) == repeated
+    assert inputs.counted_inputs(third, repeats, first) == counted
+    assert inputs.repeated_tests(third, repeats, first) == repeated
 
 
 def test_old_tests_count_again_where_since_begins():

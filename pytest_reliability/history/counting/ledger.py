@@ -1,17 +1,18 @@
 """Entering runs into the ledger: their inputs, and what they show of earlier failures.
 
 Each run is entered once, in order. Only a run that arrives out of order, or one that is forgotten,
-makes the ledger start again from the stored results.
+makes the ledger start again from the stored results. Its tables call a test's parent `origin`.
 """
 
 import sqlite3
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...rules import defect_status
-from ...rules.inputs import were_executed
-from ...runs.columns import positions_in
+from ...rules.inputs import inputs_tried
+from ...runs.columns import positions_in, were_executed
 from ...runs.header import Position, RunHeader
 from ...runs.result import Outcome
 from ...text.progress import progress
@@ -61,6 +62,7 @@ class Ledger:
         """Count the stored run with that number, which must follow all those entered so far."""
         run, numbering = self._runs.headers[number], self._runs.numbering
         self._known.grow(len(numbering.keys), len(numbering.parent_names))
+        results = replace(results, examples=inputs_tried(results.outcomes, results.examples))
         executed = results.where(were_executed(results.outcomes))
         counter = PhaseCounter(self._db, run.phase_key)
         is_fresh = counter.enter(run, results, executed, self._known)
@@ -91,7 +93,7 @@ class Ledger:
         known.first_phase[tests[known.first_phase[tests] == NO_PHASE]] = phase
         known.last_phase[tests] = np.maximum(known.last_phase[tests], phase)
         has_passed = executed.outcomes <= Outcome.FLAKY
-        is_drawn = executed.fresh & is_fresh
+        is_drawn = executed.is_random & is_fresh
         known.note_passes(tests[has_passed], run.revision)
         known.clean_inputs += int(executed.examples[has_passed & is_fresh].sum())
         known.draws[tests[is_drawn]] += 1
@@ -104,7 +106,11 @@ class Ledger:
         keys = self._runs.numbering.keys[failed.tests].tolist()
         facts = {}
         for key, test, parent, is_random in zip(
-            keys, failed.tests.tolist(), failed.parents.tolist(), failed.fresh.tolist(), strict=True
+            keys,
+            failed.tests.tolist(),
+            failed.parents.tolist(),
+            failed.is_random.tolist(),
+            strict=True,
         ):
             facts[key] = (
                 test,
@@ -153,7 +159,7 @@ class Ledger:
         for at in positions[positions >= 0]:
             if executed.outcomes[at] <= Outcome.FLAKY:
                 outcome = Outcome(executed.outcomes[at])
-                self._settle(number, int(executed.tests[at]), outcome, bool(executed.fresh[at]))
+                self._settle(number, int(executed.tests[at]), outcome, bool(executed.is_random[at]))
 
     def _settle(self, number: int, test: int, outcome: Outcome, is_random: bool) -> None:
         run, known = self._runs.headers[number], self._known

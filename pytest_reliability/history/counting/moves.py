@@ -53,7 +53,7 @@ class Moves:
         """Take a new test to have moved if the run lacks a same-named test from elsewhere."""
         if not (related := context.same_named.related_parents(new.parents)):
             return
-        unknown, inputs = np.zeros_like(new.tests), np.where(new.fresh, 0, new.examples)
+        unknown, inputs = np.zeros_like(new.tests), np.where(new.is_random, 0, new.examples)
         rows = _table(new.tests, unknown, unknown + phase, unknown, new.parents, inputs)
         free = self._free_tests(related, context)
         is_from_before = context.known.last_phase[free] != phase

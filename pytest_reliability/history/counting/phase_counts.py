@@ -11,8 +11,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...rules.inputs import are_fresh, job_of, were_executed
-from ...runs.columns import Mask, Numbers, positions_in
+from ...rules.inputs import are_fresh, job_of
+from ...runs.columns import Mask, Numbers, positions_in, were_executed
 from ...runs.header import RunHeader
 from ...runs.phase import PhaseCounts
 from ..storage.numbering import NumberedResults
@@ -45,12 +45,12 @@ class PhaseCounter:
         is_fresh = are_fresh(
             executed.outcomes,
             executed.examples,
-            is_random=executed.fresh,
+            is_random=executed.is_random,
             is_first=is_first,
             is_new_draw=is_further,
         )
         self._counts.new_tests += int(is_first.sum())
-        self._counts.drawn += int(executed.examples[executed.fresh & is_fresh].sum())
+        self._counts.drawn += int(executed.examples[executed.is_random & is_fresh].sum())
         self._fresh_by_parent.update(sums(executed.parents[is_fresh], executed.examples[is_fresh]))
         self._admit(executed.where(is_new_here), turn, known)
         self._note_skips(results.tests[~were_executed(results.outcomes)])
@@ -75,7 +75,7 @@ class PhaseCounter:
         counts = self._counts
         counts.executed += len(new.tests)
         counts.inputs_in_phase += int(new.examples.sum())
-        fixed = new.where(~new.fresh)
+        fixed = new.where(~new.is_random)
         for phase, inputs in sums(known.last_phase[fixed.tests], fixed.examples).items():
             counts.by_previous_phase[phase] = counts.by_previous_phase.get(phase, 0) + inputs
         self._all_by_parent.update(sums(new.parents, new.examples))

@@ -42,9 +42,9 @@ def failure_to_row(stored: StoredFailure) -> tuple[int, int, str, bytes]:
 def failure_from_row(key: int, content: str, text: bytes) -> StoredFailure:
     """The reverse of `failure_to_row`, without the digest."""
     test, failure, signature, is_further = json.loads(content)
-    suite, name, outcome, defects, source, fresh = test
+    suite, name, outcome, defects, source, is_random = test
     message, kind, file, line = failure
     failure = Failure(message, "", kind, file, line)
-    result = Result(suite, name, Outcome(outcome), failure, tuple(defects), source, fresh)
+    result = Result(suite, name, Outcome(outcome), failure, tuple(defects), source, is_random)
     values = {name: signature[stored] for name, stored in _STORED_NAMES.items()}
     return StoredFailure(key, result, Signature(**values), text, is_further)

@@ -20,7 +20,7 @@ class NumberedResults:
 
     tests: Numbers
     outcomes: Numbers
-    fresh: NDArray[np.bool_]
+    is_random: NDArray[np.bool_]
     examples: Numbers
     parents: Numbers
 
@@ -37,8 +37,8 @@ class NumberedResults:
     @classmethod
     def unpacked(cls, blob: bytes) -> "NumberedResults":
         """The reverse of `packed`."""
-        tests, outcomes, fresh, examples, parents = unpack(blob)
-        return cls(tests, outcomes, fresh.astype(bool), examples, parents)
+        tests, outcomes, is_random, examples, parents = unpack(blob)
+        return cls(tests, outcomes, is_random.astype(bool), examples, parents)
 
 
 class Numbering:
@@ -57,7 +57,7 @@ class Numbering:
         parents = np.array(numbers, dtype=np.int32)[results.parents]
         tests = self._test_numbers(results.keys, parents)
         order = np.argsort(tests)
-        columns = (tests, results.outcomes, results.fresh, results.examples, parents)
+        columns = (tests, results.outcomes, results.is_random, results.examples, parents)
         return NumberedResults(*(column[order] for column in columns))  # type: ignore[arg-type]
 
     def keyed(self, results: NumberedResults) -> ResultColumns:
@@ -66,7 +66,7 @@ class Numbering:
         return ResultColumns(
             self.keys[results.tests],
             results.outcomes.astype(np.uint8),
-            results.fresh,
+            results.is_random,
             results.examples.astype(np.uint32),
             parents.astype(np.uint32),
             tuple(self.parent_names[number] for number in used),

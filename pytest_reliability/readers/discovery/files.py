@@ -14,21 +14,21 @@ from ..source import NotAReportError, Source
 
 
 @dataclass(frozen=True)
-class Report:
+class FileRuns:
     """The runs in one file."""
 
     name: str
     runs: list[Run]
 
 
-def read_source(source: Source, *, built_in: bool = True) -> Report:
+def read_source(source: Source, *, built_in: bool = True) -> FileRuns:
     """The runs in one file. Without `built_in`, only extensions are asked."""
     read = (plugin_manager(formats) if built_in else plugin_manager()).hook.reliability_read
     if built_in and source.size > limits.MAX_FILE_BYTES:
         cause = f"is over the limit of {limits.in_megabytes(limits.MAX_FILE_BYTES)} for one file"
         raise InputError(source.name, f"{cause}. Split it, or leave out captured output.")
     with reading(source.name):
-        return Report(source.name, _with_sources(_checked(read(source=source), source), source))
+        return FileRuns(source.name, _with_sources(_checked(read(source=source), source), source))
 
 
 def _checked(answer: object, source: Source) -> Sequence[Run]:
@@ -65,7 +65,7 @@ class Findings:
     """What a folder or an archive holds."""
 
     def __init__(self, sources: Iterable[Source]) -> None:
-        self.reports: list[Report] = []
+        self.reports: list[FileRuns] = []
         self.skipped: list[str] = []
         """Files that could be taken for results, unlike logs and pictures, but were not read."""
         tables = []

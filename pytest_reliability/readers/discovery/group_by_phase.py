@@ -8,7 +8,7 @@ from ...runs.header import HitsRow, Totals
 from ...runs.run import Run
 from ...text.wording import listed, quoted
 from ..source import stem_of
-from .files import Report
+from .files import FileRuns
 
 _LOOSE_FILES = object()
 
@@ -40,12 +40,12 @@ class Phases:
         self._phases: dict[Hashable, _Phase] = {}
         self._totals_seen: set[frozenset[str]] = set()
 
-    def add_file(self, report: Report) -> None:
+    def add_file(self, report: FileRuns) -> None:
         """A run that has a label is a phase by itself; the other unnamed ones are one together."""
         for run in report.runs or [Run()]:
             self._add(report.name, run, object() if run.label else _LOOSE_FILES, run.label)
 
-    def add_folder(self, label: str, reports: Sequence[Report]) -> None:
+    def add_folder(self, label: str, reports: Sequence[FileRuns]) -> None:
         """The runs of a folder or an archive that name no phase are one phase together."""
         folder = object()
         for report in reports:

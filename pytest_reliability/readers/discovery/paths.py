@@ -13,7 +13,7 @@ from ...text.wording import listed
 from ..archives import Unpacker, file_source, reading
 from ..formats import TABLE_SUFFIXES
 from ..source import Source, stem_of
-from .files import Findings, Report, read_source
+from .files import FileRuns, Findings, read_source
 from .group_by_phase import Phases
 from .walking import expand, files_under, unpack_found, unpack_members
 
@@ -32,7 +32,7 @@ def read_paths(
     for path in list(expand(paths)):
         with ExitStack() as open_archives:
             found = reader.read(path, open_archives)
-        if isinstance(found, Report):
+        if isinstance(found, FileRuns):
             phases.add_file(found)
         elif found:
             phases.add_folder(_folder_name(path), _reports_in(path, found))
@@ -44,7 +44,7 @@ class _PathReader:
         self._options = options
         self._seen: set[str] = set()
 
-    def read(self, path: Path, stack: ExitStack) -> Report | Findings | None:
+    def read(self, path: Path, stack: ExitStack) -> FileRuns | Findings | None:
         """A file's report, or what a folder or an archive holds; None if it was read before."""
         if not self._is_new(path):
             return None
@@ -52,7 +52,7 @@ class _PathReader:
             is_folder = path.is_dir()
         return self._folder(path, stack) if is_folder else self._file(path, stack)
 
-    def _file(self, path: Path, stack: ExitStack) -> Report | Findings:
+    def _file(self, path: Path, stack: ExitStack) -> FileRuns | Findings:
         packed = file_source(path, self._options)
         unpacker = Unpacker(packed, stack)
         source = unpacker.gunzipped(packed)
@@ -91,7 +91,7 @@ def _folder_name(path: Path) -> str:
     return (path.resolve().name or str(path)) if path.is_dir() else stem_of(path.name)
 
 
-def _reports_in(path: Path, findings: Findings) -> list[Report]:
+def _reports_in(path: Path, findings: Findings) -> list[FileRuns]:
     """The reports, the first of them carrying the notice about files that were skipped."""
     if not findings.reports:
         skipped = f", only {listed(findings.skipped)}" if findings.skipped else ""
@@ -99,4 +99,4 @@ def _reports_in(path: Path, findings: Findings) -> list[Report]:
         raise InputError(str(path), cause)
     first, *others = findings.reports
     run = replace(first.runs[0], notices=first.runs[0].notices + findings.notices)
-    return [Report(first.name, [run, *first.runs[1:]]), *others]
+    return [FileRuns(first.name, [run, *first.runs[1:]]), *others]

@@ -113,7 +113,7 @@ def test_properties_name_defects_and_random_input(read_xml):
     written_out = '<properties><property name="bug"> B-3 </property></properties>'
     run = read_xml(suite(case("a", marks + FAILURE), case("b", FAILURE + written_out)))
     assert [each.defects for each in run.failures] == [("B-1", "B-2"), ("B-3",)]
-    assert run.results.fresh.sum() == 1
+    assert run.results.is_random.sum() == 1
     assert run.random_sources == run.sources
 
 
