@@ -1,4 +1,4 @@
-# The policy under which zizmor checks action.yml and these workflows. GitHub's own actions are
+# The policy under which zizmor checks action.yml and all workflows. GitHub's own actions are
 # named by release tag, and OWNER/pytest-reliability@REF is a placeholder. Any other needs a hash.
 rules:
   unpinned-uses:
