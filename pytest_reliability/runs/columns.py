@@ -112,8 +112,8 @@ class ColumnsBuilder:
         outcomes = np.frombuffer(self._outcomes, dtype=np.uint8)
         is_random = np.zeros(len(keys), dtype=bool)
         examples = np.ones(len(keys), dtype=np.uint32)
-        for row, is_drawn, tried in self._generated:
-            is_random[row], examples[row] = is_drawn, tried
+        for row, draws_input, tried in self._generated:
+            is_random[row], examples[row] = draws_input, tried
         if separate_skips and (skips := np.flatnonzero(outcomes == Outcome.SKIPPED)).size:
             executed = np.sort(keys[outcomes != Outcome.SKIPPED])
             keys[skips[positions_in(executed, keys[skips]) >= 0]] ^= 1

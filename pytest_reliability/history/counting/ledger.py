@@ -103,15 +103,10 @@ class Ledger:
     def _enter_failures(self, number: int, phase: int, executed: NumberedResults) -> None:
         known, revision = self._known, self._runs.headers[number].revision
         failed = executed.where(executed.outcomes >= Outcome.FLAKY)
-        keys = self._runs.numbering.keys[failed.tests].tolist()
+        keys = self._runs.numbering.keys[failed.tests]
+        columns = (each.tolist() for each in (keys, failed.tests, failed.parents, failed.is_random))
         facts = {}
-        for key, test, parent, is_random in zip(
-            keys,
-            failed.tests.tolist(),
-            failed.parents.tolist(),
-            failed.is_random.tolist(),
-            strict=True,
-        ):
+        for key, test, parent, is_random in zip(*columns, strict=True):
             facts[key] = (
                 test,
                 parent,
