@@ -62,8 +62,8 @@ class Ledger:
         """Count the stored run with that number, which must follow all those entered so far."""
         run, numbering = self._runs.headers[number], self._runs.numbering
         self._known.grow(len(numbering.keys), len(numbering.parent_names))
-        results = replace(results, examples=inputs_tried(results.outcomes, results.examples))
         executed = results.where(were_executed(results.outcomes))
+        executed = replace(executed, examples=inputs_tried(executed.outcomes, executed.examples))
         counter = PhaseCounter(self._db, run.phase_key)
         is_fresh = counter.enter(run, results, executed, self._known)
         counter.note_vanished(numbering.parent_names)
