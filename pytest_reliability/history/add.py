@@ -11,8 +11,8 @@ from uuid import uuid4
 
 from ..failures.stored import STORED_MESSAGE_LENGTH, StoredFailure
 from ..rules.inputs import examples_when_added_again
-from ..runs.columns import were_executed
 from ..runs.header import RunHeader
+from ..runs.result import were_executed
 from ..runs.run import Run
 from .storage.runs import RunTable, StoredRun
 

@@ -20,7 +20,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..runs.pytest_names import without_repeat_step
-from ..runs.result import Outcome, Result
+from ..runs.result import Outcome, Result, were_executed
 
 if TYPE_CHECKING:
     from ..failures.records import Occurrence
@@ -65,7 +65,7 @@ def inputs_tried(outcomes: Numbers, examples: Numbers) -> Numbers:
 
     A test counts whether it passed or failed, and a skip does not.
     """
-    return examples * (outcomes > Outcome.SKIPPED)
+    return examples * were_executed(outcomes)
 
 
 def job_of(run: RunHeader) -> str:

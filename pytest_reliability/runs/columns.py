@@ -128,11 +128,6 @@ def _parent(suite: str, name: str) -> str:
     return suite or suite_in(name)
 
 
-def were_executed(outcomes: Numbers) -> Mask:
-    """Which tests ran to a pass or a failure."""
-    return outcomes > Outcome.SKIPPED
-
-
 def positions_in(ordered: Numbers, wanted: Numbers) -> NDArray[np.int64]:
     """Where each wanted value stands in a sorted array, or -1."""
     if not len(ordered):

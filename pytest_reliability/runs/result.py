@@ -2,6 +2,11 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 
 class Outcome(IntEnum):
@@ -13,6 +18,11 @@ class Outcome(IntEnum):
     """Failed, then passed on a retry."""
     ERRORED = 3
     FAILED = 4
+
+
+def were_executed(outcomes: "NDArray[np.integer[Any]]") -> "NDArray[np.bool_]":
+    """Which tests ran to a pass or a failure."""
+    return outcomes > Outcome.SKIPPED
 
 
 @dataclass(frozen=True, slots=True)

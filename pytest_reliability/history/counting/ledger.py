@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from ...rules import defect_status
 from ...rules.inputs import inputs_tried
-from ...runs.columns import positions_in, were_executed
+from ...runs.columns import positions_in
 from ...runs.header import Position, RunHeader
-from ...runs.result import Outcome
+from ...runs.result import Outcome, were_executed
 from ...text.progress import progress
 from ..storage.numbering import NumberedResults
 from ..storage.runs import RunTable

@@ -12,9 +12,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...rules.inputs import are_fresh, job_of
-from ...runs.columns import Mask, Numbers, positions_in, were_executed
+from ...runs.columns import Mask, Numbers, positions_in
 from ...runs.header import RunHeader
 from ...runs.phase import PhaseCounts
+from ...runs.result import were_executed
 from ..storage.numbering import NumberedResults
 from ..storage.packing import pack, unpack
 from .known_tests import NO_PHASE, KnownTests
