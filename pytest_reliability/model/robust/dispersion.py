@@ -8,7 +8,7 @@ import numpy as np
 from ..evidence import Evidence
 from ..tabulated import Array
 from .grid import STANDARD, Grid, fit_grid
-from .likelihood import LEAST_DISPERSION, TINY, Finds, chance_found
+from .likelihood import LEAST_DISPERSION, TINY, Finds, chance_found, classes
 
 _STRETCHES = 8  # A wave outlasts a short phase, so single phases would show only part of it.
 _FITTED = 2  # The fit's degrees of freedom: how many defects there are, and how fast they thin.
@@ -33,7 +33,7 @@ def dispersion(evidence: Evidence, shape: float | None) -> float:
 
 def _shares(grid: Grid, start: Array, length: Array) -> Array:
     """How the fit would spread these phases' defects among them."""
-    shape, scale = grid.classes
+    shape, scale = classes(grid.mix, grid.shape, grid.scale)
     defects = grid.weight * grid.members / chance_found(shape, scale, 0, 1)
     phases = zip(start, length, strict=True)
     expected = np.array([np.vdot(defects, chance_found(shape, scale, *each)) for each in phases])

@@ -10,7 +10,16 @@ from ..evidence import Evidence
 from ..posterior import FoundDefect
 from ..tabulated import Array
 from .grid import Grid
-from .likelihood import BROAD_HITS, TINY, HitCounts, batches, by_class, chance_found, log_missed
+from .likelihood import (
+    BROAD_HITS,
+    TINY,
+    HitCounts,
+    batches,
+    by_class,
+    chance_found,
+    classes,
+    log_missed,
+)
 from .unfound import SIZE_OF_SCALE
 
 _TYPICAL_NODES = 64
@@ -41,7 +50,8 @@ def _moments(hits: HitCounts, grid: Grid, unit: Array | float) -> Array:
     likelihoods = by_class(hits, grid.mix, grid.shape, grid.scale)
     per_likelihood = grid.weight / sum(likelihoods)
     # A broad defect's prior is the limit of a gamma with no shape and no bound on its scale.
-    priors = [*zip(*grid.classes, strict=True), (np.zeros_like(grid.shape), 1 / TINY)]
+    gammas = zip(*classes(grid.mix, grid.shape, grid.scale), strict=True)
+    priors = [*gammas, (np.zeros_like(grid.shape), 1 / TINY)]
     moments = []
     for likelihood, (shape, scale) in zip(likelihoods, priors, strict=True):
         bands = _bands(1 + shape, scale, unit)
@@ -93,7 +103,7 @@ def defects_with_hits_up_to(limits: Sequence[int], evidence: Evidence, grid: Gri
     start = ends[:, None] - length
     steps = (np.arange(_TYPICAL_NODES) + 0.5) / _TYPICAL_NODES
     typical = np.searchsorted(np.cumsum(grid.weight), steps)
-    shape, scale = (each[:, None, typical] for each in grid.classes)
+    shape, scale = (each[:, None, typical] for each in classes(grid.mix, grid.shape, grid.scale))
     lasted = np.exp(log_missed(shape, scale, start)) / chance_found(shape, scale, 0, 1)
     lasted *= grid.members[:, None, typical] + TINY
     chance = scale * length / (1 + scale * ends[:, None])

@@ -2,35 +2,49 @@
 
 A row is one shape of the rare class. With many defects the posterior is a thin, bent ridge, so
 each row has its own window on the rare class's scale. Windows close in, and rows split, until no
-node and no row carries much of the weight. All mixes share the rows, which saves most of the work.
+node and no row carries much of the weight. A third axis holds a few *mixes*: the values of
+whatever else the fit has to learn. All mixes share the rows, which saves most of the work.
 """
 
 import math
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 from numpy.typing import NDArray
 
 from ..tabulated import Array
-from .likelihood import (
-    COMMON_SCALE,
-    COMMON_SHAPE,
-    LOG_SCALE_LIMITS,
-    LOG_SHAPE_LIMITS,
-    MIX_PRIOR,
-    Finds,
-    Indices,
-    log_prior,
-)
+from .likelihood import LOG_SHAPE_LIMITS, LOG_SHAPE_SD, Indices
 
 _DEPTH = 10  # What lies this far below the peak, in log density, carries no weight.
 _ROUGH_NODE_SHARE = 0.85
 _NEGLIGIBLE = 2e-5
 _LEFT_OUT = 1e-3  # A bound on the weight of the nodes dropped.
 _PASSES, _MOST_COLUMNS = 40, 200
+
+
+class Likelihood(Protocol):
+    """What a grid is fitted to. Its arguments and results have the axes mix, row and column."""
+
+    @property
+    def defects(self) -> float:
+        """How many defects it rests on."""
+
+    @property
+    def mixes(self) -> int:
+        """How many mixes there are."""
+
+    @property
+    def log_scale_limits(self) -> tuple[float, float]:
+        """Between these, the prior of the scale is uniform in its logarithm."""
+
+    def log_likelihood(self, mix: Indices, shape: Array, scale: Array) -> Array:
+        """The log likelihood at each node, with the log prior of its mix."""
+
+    def members(self, mix: Indices, shape: Array, scale: Array) -> Array:
+        """How many of the found defects fall to each class or cohort, along a first axis."""
 
 
 @dataclass(frozen=True)
@@ -60,20 +74,14 @@ class Grid:
     shape: Array
     scale: Array
     members: Array
-    """The rare class's share of the found defects, and in a second row the common class's."""
+    """A row for each class or cohort, with its share of the found defects."""
     span: Array
     """The width of the node's cell, in the log of the rare class's scale."""
 
-    @property
-    def classes(self) -> tuple[Array, Array]:
-        """Shapes and scales, with a row for the rare class and one for the common."""
-        shapes = np.array([self.shape, np.full_like(self.shape, COMMON_SHAPE)])
-        return shapes, np.array([self.scale, COMMON_SCALE[self.mix]])
 
-
-def fit_grid(finds: Finds, shape: float | None, resolution: Resolution) -> Grid:
+def fit_grid(finds: Likelihood, shape: float | None, resolution: Resolution) -> Grid:
     """Start across the whole prior, and refine the grid until it has that resolution."""
-    sample = _Sample(finds, _Rows.across_the_prior(shape, resolution))
+    sample = _Sample(finds, _Rows.across_the_prior(finds, shape, resolution))
     for _ in range(_PASSES):
         pieces = max(math.ceil(sample.row_share / resolution.row_share), 1)
         if pieces == 1 and sample.node_share <= resolution.node_share and sample.is_whole:
@@ -93,17 +101,21 @@ class _Rows:
     low: Array
     high: Array
     columns: int
+    limits: tuple[float, float]
 
     @classmethod
-    def across_the_prior(cls, shape: float | None, resolution: Resolution) -> Self:
+    def across_the_prior(
+        cls, finds: Likelihood, shape: float | None, resolution: Resolution
+    ) -> Self:
         least, most = LOG_SHAPE_LIMITS
         step = (most - least) / resolution.rows if shape is None else 0
         log_shape = np.arange(least + step / 2, most, step) if shape is None else np.log([shape])
-        low, high = (np.full_like(log_shape, limit) for limit in LOG_SCALE_LIMITS)
-        return cls(np.arange(len(MIX_PRIOR)), log_shape, step, low, high, resolution.columns)
+        limits = finds.log_scale_limits
+        low, high = (np.full_like(log_shape, limit) for limit in limits)
+        return cls(np.arange(finds.mixes), log_shape, step, low, high, resolution.columns, limits)
 
     def within(self, log_shape: Array, low: Array, high: Array) -> Self:
-        low, high = np.clip([low, high], *LOG_SCALE_LIMITS)
+        low, high = np.clip([low, high], *self.limits)
         return replace(self, log_shape=log_shape, low=low, high=high)
 
     def split(self, pieces: int) -> Self:
@@ -118,7 +130,7 @@ class _Rows:
 class _Sample:
     """The posterior by mix, row and column: Gauss-Legendre nodes across each row's window."""
 
-    def __init__(self, finds: Finds, rows: _Rows) -> None:
+    def __init__(self, finds: Likelihood, rows: _Rows) -> None:
         self._finds, self._rows = finds, rows
         self._places, spans = quadrature(rows.columns)
         width = (rows.high - rows.low)[:, None]
@@ -127,7 +139,7 @@ class _Sample:
         self._span = width * spans
         mixes = rows.mixes[:, None, None]
         self._log = finds.log_likelihood(mixes, self._shape, self._scale[None])
-        self._log += log_prior(mixes, rows.log_shape[:, None])
+        self._log -= (rows.log_shape[:, None] / LOG_SHAPE_SD) ** 2 / 2
         self._log -= self._log.max()
         self._weight = self._span * np.exp(np.maximum(self._log, -100))
         self._weight /= self._weight.sum()
@@ -136,7 +148,7 @@ class _Sample:
     def is_whole(self) -> bool:
         """Whether no window cuts off any weight."""
         first, last = self._weight[:, :, [0, -1]].sum(0).T
-        least, most = LOG_SCALE_LIMITS
+        least, most = self._rows.limits
         cut_off = first @ (self._rows.low > least) + last @ (self._rows.high < most)
         return bool(cut_off < _NEGLIGIBLE)
 

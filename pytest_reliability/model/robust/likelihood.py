@@ -37,9 +37,11 @@ TINY = 1e-250
 _BATCH = 50_000  # Numbers worked on at once: few enough to stay in the processor's cache.
 
 
-def log_prior(mix: Indices, log_shape: Array) -> Array:
-    """The log prior of a mix and a shape, up to a constant."""
-    return np.asarray(np.log(MIX_PRIOR[mix]) - (log_shape / LOG_SHAPE_SD) ** 2 / 2)
+def classes(mix: Indices, shape: Array, scale: Array) -> tuple[Array, Array]:
+    """Shapes and scales, with a row for the rare class and one for the common."""
+    return np.array([shape, np.full_like(shape, COMMON_SHAPE)]), np.array(
+        [scale, COMMON_SCALE[mix]]
+    )
 
 
 def log_missed(shape: Array | float, scale: Array, inputs: Array | float) -> Array:
@@ -132,6 +134,9 @@ class Finds:
     dispersion: float = LEAST_DISPERSION
     """As if defects came in clumps of this many: each tells less, and what remains varies more."""
 
+    mixes = len(MIX_PRIOR)
+    log_scale_limits = LOG_SCALE_LIMITS
+
     @classmethod
     def of(cls, evidence: Evidence) -> Self:
         """All those in the evidence."""
@@ -143,14 +148,14 @@ class Finds:
         return float(self.hits.defects.sum() + self.counts.defects.sum())
 
     def log_likelihood(self, mix: Indices, shape: Array, scale: Array) -> Array:
-        """Their log likelihood at each node of a grid, flattened by the dispersion."""
+        """Their log likelihood at each node, flattened by the dispersion, and the mix's prior."""
         log = np.zeros(np.broadcast(mix, scale).shape)
         for batch in self._batches(log.size):
             rare, common, broad = by_class(batch, mix, shape, scale)
             total = rare + (common + broad)
             log += _sum_over(batch.defects, np.log(total, out=total))
         log += self.defects * np.log1p(-COMMON_SHARE[mix])
-        return log / self.dispersion
+        return np.asarray(log / self.dispersion + np.log(MIX_PRIOR[mix]))
 
     def members(self, mix: Indices, shape: Array, scale: Array) -> Array:
         """How many of the defects fall to the rare class, and how many to the common one."""

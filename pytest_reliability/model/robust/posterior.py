@@ -19,7 +19,8 @@ from .found import defects_with_hits_up_to, estimates
 from .grid import FINE, STANDARD
 from .guards import Worst, after_bursts, without_outages
 from .likelihood import Finds
-from .unfound import SIZE_OF_SCALE, Total, Unfound
+from .pools import Total
+from .unfound import SIZE_OF_SCALE, Unfound
 
 _SHAPES = (0.001, 30)
 _FARTHEST = 1e20  # Campaigns ahead. Much beyond, the moments of a rate would underflow.
