@@ -10,6 +10,7 @@ from hashlib import blake2b
 from pathlib import Path
 from typing import Self
 
+from ..rules.product_code import LITTER, REPORT_OPENING, REPORT_SUFFIXES
 from .command import Git, GitError, NoGitError
 
 SECONDS = 60
@@ -17,18 +18,6 @@ SECONDS = 60
 _LARGEST_HASHED = 4 << 20
 _NO_REPOSITORY = re.compile(r"not a git repository \(or any|must be run in a work tree")
 _SOURCE = re.compile(r"\.(py[ixw]?|pxd|c|cc|cpp|h|hpp|rs|go|java)$|/$")  # Or a repository.
-# What tools leave behind, even where it looks like source or git tracks it.
-_LITTER = re.compile(
-    r"(^|/)(__pycache__|\.(pytest|mypy|ruff)_cache|\.hypothesis|\.reliability|\.tox|\.nox|htmlcov)/"
-    r"|(^|/)(\.coverage(\.[^/]*)?|coverage\.(xml|json|lcov))$|\.(pyc|log)$"
-)
-_REPORT_SUFFIXES = {".xml", ".json", ".html", ".md", ".svg", ".db"}
-_REPORT_OPENING = re.compile(
-    rb"""<testsuites?\ name="pytest
-    |generator\W+(content\W+)?pytest-reliability
-    |\ASQLite\ format\ 3.{53}PyRl""",
-    re.DOTALL | re.VERBOSE,
-)
 
 
 def is_source(name: str) -> bool:
@@ -95,7 +84,7 @@ class WorkingTree:
 
         for name in filter(None, listing.split("\0")):
             path = self.root / name
-            if not (_LITTER.search(name) or is_in_environment(path.parent) or _is_report(path)):
+            if not (LITTER.search(name) or is_in_environment(path.parent) or _is_report(path)):
                 yield name
 
     def _content(self, path: Path) -> bytes:
@@ -131,12 +120,12 @@ def _kind(name: str) -> tuple[str, str] | None:
 
 
 def _is_report(path: Path) -> bool:
-    if path.suffix not in _REPORT_SUFFIXES:
+    if path.suffix not in REPORT_SUFFIXES:
         return False
     try:
         if not path.is_file():
             return False
         with path.open("rb") as file:
-            return _REPORT_OPENING.search(file.read(512)) is not None
+            return REPORT_OPENING.search(file.read(512)) is not None
     except OSError:
         return False
