@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from ..errors import UsageError
+from ..runs.changes import MOST_LINES
 from ..settings.keys import ANALYSIS_KEYS, OUTPUT_FORMATS, READING_KEYS, Key, shard
 
 PROGRAM = "pytest-reliability"
@@ -27,6 +28,12 @@ class _Version(argparse.Action):
 
         print(PROGRAM, version(PROGRAM))
         parser.exit()
+
+
+def _line_count(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and float(text) <= MOST_LINES):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 to 10^15")
+    return int(text)
 
 
 def _add_keys(parser: argparse.ArgumentParser, title: str, keys: Iterable[Key]) -> None:
@@ -76,6 +83,12 @@ def _add(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--revision", help="the commit tested; its results share one phase")
     parser.add_argument("--environment", metavar="NAME", help="the matrix job that ran them")
     parser.add_argument("--shard", metavar="2/4", type=shard, help="the part of the suite they are")
+    parser.add_argument(
+        "--changed-lines",
+        metavar="N",
+        type=_line_count,
+        help="the size of the change before this phase, where git cannot say",
+    )
     _reading(parser)
 
 

@@ -4,8 +4,10 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
+from ..errors import UsageError
 from ..failures.concealing import Concealer
 from ..history.store import Added, History
+from ..runs.changes import Change
 from ..runs.result import Outcome
 from ..runs.run import Run
 from ..text.terminal import show
@@ -23,9 +25,18 @@ def add(arguments: Namespace) -> int:
         for name in ("revision", "environment", "shard")
         if (value := getattr(arguments, name))
     }
-    runs, commits = workspace.located([replace(run, **labels) for run in workspace.read_files()])
+    runs = workspace.read_files()
+    if arguments.changed_lines is not None:
+        if len(runs) > 1:
+            raise UsageError(
+                f"--changed-lines is the size of one change, and these files hold {len(runs):,} "
+                "phases. Add them one at a time, or give a table the column changed_lines."
+            )
+        labels["stated_change"] = Change(arguments.changed_lines)
+    runs, commits = workspace.located([replace(run, **labels) for run in runs])
     with History.open(workspace.history) as history:
         additions = history.add(runs, commits, Concealer(workspace.settings.rules))
+        history.measure_changes(workspace.project)
     for run, added in zip(runs, additions, strict=True):
         show(printable(_describe(run, added)))
         for remark in (*(p.sentence for p in run.problems), *(n.message for n in run.notices)):
@@ -53,6 +64,7 @@ def merge(arguments: Namespace) -> int:
     with History.open(workspace.history) as history:
         changed = history.merge(others)
         workspace.learn_ancestry(history)
+        history.measure_changes(workspace.project)
     show(
         f"Merged {counted(len(others), 'history', 'histories')}: {counted(changed, 'run')} changed."
     )

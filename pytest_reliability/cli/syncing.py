@@ -49,8 +49,9 @@ def _lineage(name: str, history: Path, remote: Remote) -> set[str]:
 def push(arguments: Namespace) -> int:
     """Merge the local history into the data branch's."""
     workspace = Workspace(arguments)
-    with workspace.existing_history():
+    with workspace.existing_history() as history:
         settings = workspace.settings
+        history.measure_changes(workspace.project)
     with Remote.named(arguments.remote, Path.cwd(), for_push=True).clone() as clone:
         branch = DataBranch(clone, arguments.branch, _warn)
         changed = branch.push(workspace.history, partial(draw_badge, settings))

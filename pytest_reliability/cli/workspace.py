@@ -12,6 +12,7 @@ from ..git.ancestry import locate
 from ..git.command import GitError, NoGitError
 from ..git.revision import has_moved_on
 from ..git.working_tree import WorkingTree
+from ..history.measuring import Project
 from ..history.snapshot import Snapshot
 from ..history.store import History
 from ..readers.discovery.paths import read_paths
@@ -33,6 +34,7 @@ class Workspace:
     def __init__(self, arguments: Namespace) -> None:
         self._arguments = arguments
         self._root = project_root(Path.cwd())
+        self.project = Project(self._root)
         self.history = Path(arguments.history or default_history(self._root))
 
     @cached_property
@@ -80,7 +82,7 @@ class Workspace:
         if arguments.paths:
             with History.in_memory() as history:
                 history.add(*self.located(self.read_files()), Concealer(self.settings.rules))
-                return history.snapshot(), []
+                return history.snapshot(project=self.project), []
         if arguments.phase or arguments.phase_per:
             raise UsageError("--phase and --phase-per group files. Name the files, or use --since.")
         if allow_none and not self.history.exists():
@@ -96,7 +98,7 @@ class Workspace:
         """The snapshot for the code that is checked out, with a gap if that was not tested."""
         try:
             tree = WorkingTree.around(self._root)
-            snapshot = history.snapshot(tree.head if tree else "")
+            snapshot = history.snapshot(tree.head, self.project) if tree else history.snapshot()
             if tree and (last := snapshot.last_run):
                 is_outdated = has_moved_on(tree, last.commit, last.revision, history.leftovers())
                 return snapshot, [outdated_gap(last)] * is_outdated

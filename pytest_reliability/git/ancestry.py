@@ -39,23 +39,27 @@ def locate(folder: Path, revisions: Collection[str]) -> Located:
 
 def locate_in(tree: WorkingTree, revisions: Collection[str]) -> Located:
     """Where revisions stand in this repository."""
+    if not (commits := commits_in(tree, revisions)):
+        return Located()
+    tips = "\n".join(commits.values()).encode()
+    listing = tree.ask(*LIST_PARENTS, "--stdin", stdin=tips)
+    return Located(commits, parents_in(_with_hidden_parents(tree, listing)))
+
+
+def commits_in(tree: WorkingTree, revisions: Collection[str]) -> dict[str, str]:
+    """The full hash for each revision that is a hash or a tag of this repository."""
     names = {
         each: commit_of(each) or f"refs/tags/{each}"
         for each in revisions
         if each.isprintable() and _TAG.fullmatch(each)
     }
     questions = "".join(f"{name}^{{commit}}\n" for name in names.values())
-    answers = tree.ask("cat-file", "--batch-check", stdin=questions.encode()).splitlines()
-    commits = {
-        revision: answer.split()[0]
+    answers = tree.ask_offline("cat-file", "--batch-check", stdin=questions.encode()).splitlines()
+    return {
+        revision: answer.split()[0].decode()
         for revision, answer in zip(names, answers, strict=True)
-        if answer.split()[1] == "commit"
+        if answer.split()[1] == b"commit"
     }
-    if not commits:
-        return Located()
-    tips = "\n".join(commits.values()).encode()
-    listing = tree.ask(*LIST_PARENTS, "--stdin", stdin=tips)
-    return Located(commits, parents_in(_with_hidden_parents(tree, listing)))
 
 
 def parents_in(listing: str) -> Parents:

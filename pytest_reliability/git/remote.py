@@ -4,9 +4,9 @@ import os
 import random
 import re
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Self
@@ -17,10 +17,12 @@ from ..runs.revisions import Parents
 from .ancestry import LIST_PARENTS, parents_in
 from .checkout import Checkout
 from .command import Config, Git, GitError
+from .working_tree import SECONDS, WorkingTree
 
 ATTEMPTS = 3
 
 _NAME = "data"
+_FETCH = ("fetch", "--quiet", "--no-tags", "--no-recurse-submodules")
 _WEB_URL = re.compile(r"(https?://)(?:([^/:]*)(?::([^/]*))?@)?([^/]*)(.*)", re.I | re.S)
 _SHORTEST_TOKEN = 20
 _SHA256_LENGTH = 64
@@ -105,6 +107,14 @@ class Remote:
             variables = {**self.variables, **_AUTHOR, "GIT_DIR": str(folder / "clone.git")}
             yield Clone(Git(folder, config, variables), self.url)
 
+    @contextmanager
+    def lend(self, tree: WorkingTree, commits: Collection[str]) -> Iterator[WorkingTree]:
+        """The checkout, unaltered, but able to read those of the commits that the remote has."""
+        with self.clone() as clone:
+            for commit in commits:
+                clone.try_to_fetch(commit)
+            yield replace(tree, borrowed=clone.git.folder / "clone.git" / "objects")
+
 
 @dataclass(frozen=True)
 class Heads:
@@ -133,6 +143,11 @@ class Clone:
         self._fetch("--depth=1", f"refs/heads/{branch}")
         return self.git.text("rev-parse", "FETCH_HEAD")
 
+    def try_to_fetch(self, commit: str) -> None:
+        """Fetch one commit with its files. It is tried once: a forced push may have lost it."""
+        with suppress(GitError):
+            replace(self.git, seconds=SECONDS).run(*_FETCH, "--depth=1", _NAME, commit)
+
     def ancestors(self, commit: str) -> set[str]:
         """The commit and all before it, fetched without their files where the server can."""
         self._fetch("--filter=tree:0", commit)
@@ -149,7 +164,7 @@ class Clone:
         self.git.run("push", "--quiet", f"--force-with-lease={ref}:{old}", _NAME, f"{new}:{ref}")
 
     def _fetch(self, extent: str, what: str) -> None:
-        self._read("fetch", "--quiet", "--no-tags", "--no-recurse-submodules", extent, _NAME, what)
+        self._read(*_FETCH, extent, _NAME, what)
 
     def _list_heads(self) -> Heads:
         listing = self._read("ls-remote", "--symref", _NAME, "HEAD", "refs/heads/*")

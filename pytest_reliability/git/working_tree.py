@@ -4,7 +4,7 @@ import os
 import posixpath
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from hashlib import blake2b
 from pathlib import Path
@@ -31,6 +31,8 @@ class WorkingTree:
 
     root: Path
     head: str
+    borrowed: Path | None = None
+    """Another repository's objects, which `ask_offline` sees too."""
 
     @classmethod
     def around(cls, folder: Path) -> Self | None:
@@ -57,6 +59,14 @@ class WorkingTree:
         """What git prints, run in the root."""
         return _git(self.root).text(*arguments, stdin=stdin, check=check)
 
+    def ask_offline(self, *arguments: str, stdin: bytes = b"") -> bytes:
+        """What git prints, without the fetching by which a partial clone gets what it lacks."""
+        git = _git(self.root)
+        variables = {**git.variables, "GIT_NO_LAZY_FETCH": "1", "GIT_ALLOW_PROTOCOL": ""}
+        if self.borrowed:
+            variables["GIT_ALTERNATE_OBJECT_DIRECTORIES"] = str(self.borrowed)
+        return replace(git, variables=variables).run(*arguments, stdin=stdin)
+
     def edited(self, *arguments: str) -> Iterator[str]:
         """The tracked files that `git diff` finds, given these options and commits."""
         listing = self.ask("diff", "--name-only", "-z", "--no-renames", *arguments, "--")
@@ -72,7 +82,7 @@ class WorkingTree:
 
     def fingerprint(self, name: str) -> bytes:
         """Bytes that stand for a file's path and its content."""
-        return os.fsencode(name) + blake2b(self._content(self.root / name)).digest()
+        return os.fsencode(name) + blake2b(self.content(self.root / name)).digest()
 
     def _code(self, listing: str) -> Iterator[str]:
         """The files in a listing of git's that could change what the tests do."""
@@ -87,7 +97,8 @@ class WorkingTree:
             if not (LITTER.search(name) or is_in_environment(path.parent) or _is_report(path)):
                 yield name
 
-    def _content(self, path: Path) -> bytes:
+    def content(self, path: Path) -> bytes:
+        """Bytes that stand for what is at a path."""
         try:
             if path.is_symlink():
                 return os.fsencode(path.readlink())

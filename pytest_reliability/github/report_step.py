@@ -9,17 +9,20 @@ from ..assessment.types import Assessment, Defect
 from ..errors import Notice, ReliabilityError, UsageError
 from ..failures.concealing import Concealer
 from ..git.checkout import Checkout
+from ..git.remote import Remote
 from ..history.add import concealed
+from ..history.measuring import Project
 from ..history.storage.runs import StoredRun
 from ..history.store import History
 from ..output.write import Output, render, write_file, write_outputs
+from ..settings.project import project_root
 from ..settings.values import Settings
 from ..text.terminal import show
 from . import handover, inputs
 from .annotations import annotate_defects
 from .attempts import UnseenAttempts
 from .comment_step import marker
-from .job import Job, digest, is_own_build, may_save, pull_request
+from .job import Job, digest, is_own_build, may_save, pull_request, repository_url
 from .job_results import Labels, read_results, with_gaps
 from .restoring import Restored, restore
 from .runner import annotate, set_outputs, warn, write_summary
@@ -61,6 +64,8 @@ class _Step:
         runs = [replace(run, header=replace(run.header, phase=phase)) for run in runs]
         with History.open(restored.working) as history:
             history.append(runs, restored.parents)
+            lend = Remote.at(repository_url()).lend
+            history.measure_changes(Project(project_root(Path.cwd()), lend))
         if self._should_save(restored.default_branch, labels.commit):
             set_outputs({"history-to-save": restored.working})
         assessment = _as_published(restored.assessment(settings), concealer)

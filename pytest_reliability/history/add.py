@@ -22,7 +22,8 @@ def stored_twin(run: Run, runs: RunTable) -> RunHeader | None:
     """A stored run with these same results, if every one of their sources is stored.
 
     Some runners write the same bytes for every green build, so the same file under another
-    revision, environment or shard is another run. Random input never repeats like that.
+    revision, environment, shard or size of change is another run. Random input never repeats
+    like that.
     """
     twin = None
     for token in sorted(run.sources):
@@ -47,7 +48,9 @@ def _agree(run: Run, stored: RunHeader) -> bool:
 
 
 def _place(run: Run | RunHeader) -> Sequence[str]:
-    return run.revision, run.environment, run.shard
+    change = run.stated_change
+    size = f"{change.lines} {change.has_unknown_part}" if change else ""
+    return run.revision, run.environment, run.shard, size
 
 
 def admitted(run: Run, runs: RunTable, mask: Callable[[str], str], time: int) -> StoredRun:
@@ -76,6 +79,7 @@ def admitted(run: Run, runs: RunTable, mask: Callable[[str], str], time: int) ->
         commit=run.commit or commit_of(run.revision),
         selection=run.selection and run.selection.masked(mask),
         was_killed=run.was_killed,
+        stated_change=run.stated_change,
     )
     results = replace(run.results, parent_names=tuple(map(mask, run.results.parent_names)))
     if any(runs.holding(token) for token in run.random_sources):
@@ -112,7 +116,9 @@ def concealed(run: StoredRun, concealer: Concealer | None) -> StoredRun:
 def _identity(run: Run, taken: set[str]) -> str:
     """The same in every history that is given these results, so that a merge keeps one copy."""
     parts = sorted(run.sources) or [uuid4().hex]
-    identity = "\0".join([*parts, *(() if run.random_sources else _place(run))])
+    *place, size = _place(run)
+    place += [size] * bool(size)  # Without one, it is the ID that format version 1 gave.
+    identity = "\0".join([*parts, *(() if run.random_sources else place)])
     while (identity := blake2b(identity.encode(), digest_size=8).hexdigest()) in taken:
         pass
     return identity

@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Self
 
 from ..errors import Notice
+from ..git.product_files import Edits
+from ..runs.changes import Digests, Measurements
 from ..runs.encoding import keys_to_text, results_to_text
 from ..runs.keys import hash_of, keys_of_node_ids
 from ..runs.result import Result
@@ -22,6 +24,7 @@ from .storage.commits import add_commits
 from .storage.database import Database, now
 from .storage.headers import COLUMNS, header_from_row
 from .storage.locks import RunLock
+from .storage.measurements import add_measurements, keep_edits
 
 _RECENT_RUNS = 100
 
@@ -48,6 +51,14 @@ class RunFacts:
 
 
 @dataclass(frozen=True)
+class TestedFiles:
+    """The product's files as a run finds them in the working tree."""
+
+    digests: Digests
+    edits: Edits
+
+
+@dataclass(frozen=True)
 class Past:
     """What earlier runs left, and where they looked for tests."""
 
@@ -69,13 +80,19 @@ class RunningNote:
             self._database.close()
             raise
 
-    def begin(self, facts: RunFacts, commits: Parents, patterns: Sequence[str]) -> None:
+    def begin(
+        self, facts: RunFacts, commits: Parents, files: TestedFiles | None, patterns: Sequence[str]
+    ) -> None:
         """From now on the run is incomplete until it is stored.
 
         The `patterns` are those of the defect rules, which must still match once it is masked.
         """
         with self._database.writing() as db:
             add_commits(db, commits)
+            if files:
+                add_measurements(db, Measurements({facts.revision: files.digests}))
+                if files.edits:
+                    keep_edits(db, facts.revision, files.edits)
             row = self._token, now(db), json.dumps(asdict(facts)), json.dumps(patterns)
             db.execute("INSERT INTO running VALUES (?, ?, ?, ?, '')", row)
 

@@ -4,12 +4,15 @@ import sqlite3
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..failures.records import Clearance, Occurrence
 from ..rules import completeness
+from ..rules.change_sizes import has_same_product, phase_changes
 from ..rules.completeness import Running
 from ..rules.defect_status import is_cleared_for
 from ..rules.order import last_run_for
+from ..runs.changes import Change, Measurements
 from ..runs.encoding import results_from_text
 from ..runs.header import RunHeader
 from ..runs.phase import StoredPhase
@@ -20,6 +23,7 @@ from .counting.phase_counts import counts_from_json
 from .running import RunFacts
 from .storage.comparing import RunComparer
 from .storage.failures import failure_from_row
+from .storage.measurements import read_measurements
 from .storage.numbering import parent_names
 from .storage.packing import Column, unpack
 from .storage.runs import RunTable
@@ -45,6 +49,16 @@ class Snapshot:
     unsharded: Mapping[str, int]
     """By environment, how many tests fell between the shards."""
     running: Sequence[Running]
+    measurements: Measurements
+
+    @cached_property
+    def changes(self) -> Sequence[Change | None]:
+        """For each phase, the change since the one before. None if nothing is known of its code."""
+        return phase_changes((phase.runs for phase in self.phases), self.measurements)
+
+    def has_same_product(self, one: RunHeader, other: RunHeader) -> bool:
+        """Whether two runs are known to differ in nothing but tests, docs and tooling."""
+        return has_same_product(one, other, self.measurements)
 
     @property
     def latest_phase(self) -> StoredPhase | None:
@@ -75,6 +89,7 @@ def read_snapshot(db: sqlite3.Connection, checked_out: str) -> Snapshot:
         broken_runs=completeness.broken_runs(up_to_last, comparer.ran_all_of),
         unsharded=completeness.unsharded(current, comparer.missed_by),
         running=_running(db),
+        measurements=read_measurements(db),
     )
 
 

@@ -4,7 +4,7 @@ import os
 import sqlite3
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Self
@@ -12,6 +12,8 @@ from typing import Self
 from ..errors import UsageError
 from ..failures.concealing import Concealer
 from ..failures.masking import Masker
+from ..rules.change_sizes import steps_in
+from ..runs.changes import Measurements
 from ..runs.header import RunHeader
 from ..runs.phase import StoredPhase
 from ..runs.revisions import Parents
@@ -21,6 +23,7 @@ from .add import admitted, concealed, storable, stored_twin
 from .counting.ledger import is_up_to_date, update_ledger
 from .counting.moves import Moves
 from .killed import has_notes, store_killed_runs
+from .measuring import Project, measure
 from .merging import merge_into
 from .running import drop_notes, read_leftovers
 from .snapshot import Snapshot, read_phases, read_snapshot
@@ -28,6 +31,7 @@ from .splicing import append_to, drop_other_commits
 from .storage.commits import add_commits, commits_without_ancestry
 from .storage.database import Database, now
 from .storage.locks import live_tokens, remove_lock_file
+from .storage.measurements import add_measurements, read_measurements
 from .storage.runs import RunTable, StoredRun
 
 SHORTEST_RUN_ID = 6
@@ -97,6 +101,8 @@ class History:
         mask = lru_cache(1024)(lambda text: storable(masker(text)))
         with self._changing(commits) as (db, runs):
             _make_way(db, runs, {token for run in new_runs for token in run.sources})
+            for run in new_runs:
+                add_measurements(db, Measurements(run.digests))
             twins = [stored_twin(run, runs) for run in new_runs]
 
             def insert(run: Run) -> RunHeader:
@@ -152,8 +158,29 @@ class History:
             runs = RunTable(db)
             return [runs.whole(number) for number in runs.headers]
 
-    def snapshot(self, checked_out: str = "") -> Snapshot:
-        """What an assessment needs, for the commit that is checked out if it has been tested."""
+    def snapshot(self, checked_out: str = "", project: Project | None = None) -> Snapshot:
+        """What an assessment needs, for the commit that is checked out if it has been tested.
+
+        Given the `project`, git is first asked about the changes whose sizes are unknown.
+        """
+        snapshot = self._snapshot(checked_out)
+        if not project:
+            return snapshot
+        known = self._measure(project, snapshot.phases, snapshot.measurements)
+        return replace(snapshot, measurements=known)
+
+    def measure_changes(self, project: Project) -> None:
+        """Ask git about the changes whose sizes are unknown, while it is at hand."""
+        with self._database.writing() as db:
+            phases, known = _phases(db, RunTable(db)), read_measurements(db)
+        self._measure(project, phases, known)
+
+    def _measure(
+        self, project: Project, phases: Sequence[StoredPhase], known: Measurements
+    ) -> Measurements:
+        return measure(self._database, project, steps_in(each.runs for each in phases), known)
+
+    def _snapshot(self, checked_out: str) -> Snapshot:
         with self._database.reading() as db:
             if is_up_to_date(db):
                 return read_snapshot(db, checked_out)

@@ -47,7 +47,7 @@ class Journal:
             self._note = RunningNote(self._request.history, self.token)
             self.start = read_start(session.config, self._request, self._note.past())
             patterns = [r.message.pattern for r in self._request.settings.rules if r.message]
-            self._note.begin(self.start.facts, self.start.parents, patterns)
+            self._note.begin(self.start.facts, self.start.parents, self.start.files, patterns)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self) -> None:

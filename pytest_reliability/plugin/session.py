@@ -17,6 +17,7 @@ from ..runs.pytest_names import junit_identity
 from ..runs.result import Outcome, full_name
 from ..runs.revisions import commit_of
 from ..runs.selection import WHOLE_SUITE
+from ..settings.project import project_root
 from ..text.terminal import show
 from ..text.wording import printable
 from .collection import Collection
@@ -70,7 +71,7 @@ class Session:
         with self._quietly():
             if run and self._journal.start and not self._faults.message:
                 is_changed = session.exitstatus and not status
-                self._store_and_report(self._run(session) if is_changed else run)
+                self._store_and_report(self._run(session) if is_changed else run, session.config)
         if self._faults.message:
             self._has_passed = False
             closing = "\nReliability gate: no verdict, so it does not pass." * self._request.is_gate
@@ -93,6 +94,8 @@ class Session:
         recorder.add_results_to(builder)
         start = self._journal.start
         run = replace(builder.build(), **vars(start.facts) if start else {})
+        if start and start.files:
+            run = replace(run, digests={run.revision: start.files.digests})
         unfinished = recorder.unfinished(collection.selected)
         problems = [
             Problem(full_name(*junit_identity(node)), f"not collected: {why}", Outcome.ERRORED)
@@ -130,15 +133,16 @@ class Session:
         is_picked = selection and (selection.paths != WHOLE_SUITE or selection.filters)
         return bool(is_picked or (self._collection.has_removed and not run.shard))
 
-    def _store_and_report(self, run: "Run") -> None:
+    def _store_and_report(self, run: "Run", config: pytest.Config) -> None:
         from ..assessment.assess import assess
         from ..failures.concealing import Concealer
+        from ..history.measuring import Project
         from ..history.store import History
 
-        request = self._request
+        request, project = self._request, Project(project_root(config.rootpath))
         with History.open(request.history) as history:
             history.add([run], concealer=Concealer(request.settings.rules))
-            snapshot = history.snapshot(run.commit or commit_of(run.revision))
+            snapshot = history.snapshot(run.commit or commit_of(run.revision), project)
         assessment = assess(snapshot, request.settings)
         self._summary = render(assessment, "terminal")
         write_outputs(assessment, request.outputs)

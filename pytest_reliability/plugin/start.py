@@ -1,6 +1,7 @@
 """What stands before a session's first test: above all, which code it is about to run."""
 
 import os
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import pytest
@@ -10,10 +11,12 @@ from ..failures.masking import Masker
 from ..git.ancestry import Located, locate, locate_in
 from ..git.command import GitError, NoGitError
 from ..git.leftovers import unnoted_leftovers
+from ..git.product_files import ProductFiles
 from ..git.revision import Changes, Files, changed_files, revision_of
 from ..git.working_tree import WorkingTree
-from ..history.running import Past, RunFacts
+from ..history.running import Past, RunFacts, TestedFiles
 from ..runs.revisions import Parents
+from ..settings.project import project_root
 from .request import Request
 from .selection import selection_of
 
@@ -29,12 +32,13 @@ class Start:
     tree: WorkingTree | None
     changed: Changes
     leftovers: Files
+    files: TestedFiles | None
 
 
 def read_start(config: pytest.Config, request: Request, past: Past) -> Start:
     """Ask git now, since tests may change files, or replace the means of asking."""
     revision, tree, located = request.revision, None, Located()
-    changed, leftovers = Changes({}, {}), past.leftovers
+    changed, leftovers, files = Changes({}, {}), past.leftovers, None
     try:
         if revision:
             located = locate(config.rootpath, [revision])
@@ -43,6 +47,7 @@ def read_start(config: pytest.Config, request: Request, past: Past) -> Start:
             leftovers = {**leftovers, **unnoted_leftovers(tree.root, changed, past.unended_since)}
             revision = revision_of(tree, tree.head, changed.without(leftovers))
             located = locate_in(tree, [revision])
+            files = _tested_files(tree, config, changed.without(leftovers))
     except NoGitError:
         message = f"git is not installed, so the run has no revision. Install it, {_REMEDY}."
         located = Located(notices=(Notice("no-revision", message),))
@@ -65,4 +70,16 @@ def read_start(config: pytest.Config, request: Request, past: Past) -> Start:
         selection=replace(selection, gone=tuple(sorted(gone))).masked(mask),
         notices=located.notices,
     )
-    return Start(facts, located.parents, tree, changed, leftovers)
+    return Start(facts, located.parents, tree, changed, leftovers, files)
+
+
+def _tested_files(
+    tree: WorkingTree, config: pytest.Config, changed: Collection[str]
+) -> TestedFiles | None:
+    """If they cannot be read, as in a partial clone, the change is of unknown size."""
+    product = ProductFiles(tree, project_root(config.rootpath))
+    try:
+        edits = product.edits(changed)
+        return TestedFiles(product.digests(tree.head, edits), edits)
+    except GitError:
+        return None

@@ -12,6 +12,7 @@ from dataclasses import asdict, replace
 from typing import TypeVar
 
 from ..errors import InputError
+from ..runs.changes import Digests
 from ..runs.encoding import keys_from_text, keys_to_text, results_from_text, results_to_text
 from ..runs.header import Problem
 from ..runs.result import Result
@@ -29,6 +30,7 @@ RUN_INCOMPLETE = "reliability_incomplete"
 RUN_SELECTION = "reliability_selection"
 RUN_UNFINISHED = "reliability_unfinished"
 RUN_LEFT_OUT = "reliability_left_out"
+RUN_DIGESTS = "reliability_digests"
 RUN_TEST = "reliability_test"
 """The results of one test that was retried or crashed, of which its cases tell too little."""
 
@@ -50,6 +52,7 @@ def describe_run(run: Run, token: str, tests: DescribedTests) -> Iterator[tuple[
         RUN_SELECTION: json.dumps(asdict(run.selection)) if run.selection else "",
         RUN_UNFINISHED: keys_to_text(run.unfinished),
         RUN_LEFT_OUT: keys_to_text(run.left_out),
+        RUN_DIGESTS: " ".join(f"{code} {a} {b}" for code, (a, b) in run.digests.items()),
     }
     yield from ((name, value) for name, value in facts.items() if value)
     for identity, results in tests.items():
@@ -91,6 +94,7 @@ class RunProperties:
             selection=selections[0] if len(selections) == 1 else None,
             unfinished=frozenset().union(*self._all(RUN_UNFINISHED, keys_from_text)),
             left_out=frozenset.intersection(*left_out) if left_out else frozenset(),
+            digests=dict(self._all(RUN_DIGESTS, _digests)),
         )
         token = self._agreed(RUN_TOKEN)
         return run.with_source(token) if token else run
@@ -111,6 +115,11 @@ class RunProperties:
         except (ValueError, TypeError, KeyError, struct.error):
             cause = f"its property {name} is not as the plugin wrote it. Run the tests again."
             raise InputError(self._file, cause) from None
+
+
+def _digests(text: str) -> tuple[str, Digests]:
+    code, content, exact = text.split()
+    return code, Digests(content, exact)
 
 
 def _described_test(text: str) -> tuple[tuple[str, str], Sequence[Result]]:

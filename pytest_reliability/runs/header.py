@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..errors import Notice
+from .changes import Change
 from .result import Outcome
 from .revisions import edits_in, is_same_commit
 from .selection import Selection
@@ -70,6 +71,7 @@ class RunHeader:
     was_killed: bool = False
     shard_group: str = ""
     """What it shares with the other shards of its suite, if not its environment."""
+    stated_change: Change | None = None
     position: int = field(default=0, compare=False)
     """Its place in this history's order, from 1. It is 0 until the ledger has entered the run."""
 
@@ -79,6 +81,14 @@ class RunHeader:
         if self.phase:
             return f"name:{self.phase}"
         return f"revision:{self.revision}" if self.revision else f"run:{self.id}"
+
+    @property
+    def code(self) -> str:
+        """What it tested: its commit and any edits, even if a tag named them, or its revision."""
+        if not self.commit or self.revision.startswith(self.commit):
+            return self.revision
+        edits = edits_in(self.revision)
+        return f"{self.commit}+{edits}" if edits else self.commit
 
     def has_revision_of(self, other: "RunHeader") -> bool:
         """Whether both are known to have tested the same code."""

@@ -31,6 +31,11 @@ def is_same_commit(one: str, other: str) -> bool:
     return bool(one and other) and (one.startswith(other) or other.startswith(one))
 
 
+def is_same_code(one: str, other: str) -> bool:
+    """Whether two revisions are one commit with the same edits."""
+    return is_same_commit(commit_of(one), commit_of(other)) and edits_in(one) == edits_in(other)
+
+
 def short_revision(revision: str) -> str:
     """A revision with its hashes shortened, for people to read."""
     commit, plus, changes = revision.partition("+")

@@ -1,12 +1,13 @@
 """One execution of a test suite, whatever it was read from."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from ..errors import Notice, UsageError
+from .changes import Change, Digests
 from .columns import ColumnsBuilder, ResultColumns
 from .copies import without_copies
 from .header import Problem, Totals
@@ -49,6 +50,10 @@ class Run:
     """The keys of the tests that it collected and did not finish."""
     left_out: frozenset[int] = frozenset()
     """The keys of the tests that it collected and left to other shards."""
+    stated_change: Change | None = None
+    """The change before it, as `--changed-lines` or a table gave it."""
+    digests: Mapping[str, Digests] = field(default_factory=dict)
+    """Those of the product's files, under the revision for which the plugin took them."""
 
     sources: frozenset[str] = frozenset()
     """A token for each file or pytest session behind this run: the same results, the same token."""
@@ -84,6 +89,7 @@ class Run:
             selection=selections.pop() if len(selections) == 1 else None,
             unfinished=frozenset().union(*(run.unfinished for run in runs)),
             left_out=frozenset(missed_tests(shards).tolist() if shards else ()),
+            digests={code: its for run in runs for code, its in run.digests.items()},
             sources=frozenset().union(*(run.sources for run in runs)),
             random_sources=frozenset().union(*(run.random_sources for run in runs)),
         )

@@ -1,8 +1,11 @@
+import shutil
+
 import pytest
 from support.drivers import green, write_junit
 from support.scenarios import failure, passes, run
 
 from pytest_reliability.history.store import History
+from pytest_reliability.runs.changes import NO_CHANGE, Change
 
 FAILING = green(5) | {"test_0": ["BUG-1"]}
 LAX = "max_risk = 0.5"
@@ -229,3 +232,18 @@ def test_a_refused_save_fails_the_step_without_the_token(project, github, waits)
     job = project.job(green(1), env={"GITHUB_SERVER_URL": github.url}).run()
     assert job.failed == ["Save"]
     assert "Denied to ***" in job.commands("error")[0]
+
+
+def test_a_shallow_checkout_borrows_the_last_saved_commit_to_size_its_change(project):
+    project.job(green(1)).run()
+    project.write("a = 1\nb = 2\n", "src/app/dates.py")
+    project.land()
+    for path in project.root.iterdir():
+        shutil.rmtree(path) if path.is_dir() else path.unlink()
+    project.origin.git("clone", "--quiet", "--depth=1", project.origin.root.as_uri(), project.root)
+    job = project.job(green(2))
+    before = project.files()
+    assert (job.run().failed, project.files()) == ([], before)
+    project.saved()
+    with History.open(project.origin.root.parent / "saved.db") as history:
+        assert history.snapshot().changes == [NO_CHANGE, Change(2)]

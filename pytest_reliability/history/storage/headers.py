@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ...errors import Notice
+from ...runs.changes import Change
 from ...runs.header import HitsRow, Problem, RunHeader, Totals
 from ...runs.result import Outcome
 from ...runs.revisions import commit_of
@@ -39,6 +40,7 @@ def header_from_row(row: list[Any]) -> RunHeader:
         selection=details.get("selection") and Selection.from_json(details["selection"]),
         was_killed=details.get("was_killed", False),
         shard_group=details.get("shard_group", ""),
+        stated_change=details.get("stated_change") and Change(**details["stated_change"]),
     )
 
 

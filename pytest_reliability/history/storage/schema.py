@@ -101,6 +101,19 @@ CREATE TABLE running_failures (
     PRIMARY KEY (token, test)
 );
 CREATE TABLE leftovers (path BLOB PRIMARY KEY, fingerprint BLOB NOT NULL) WITHOUT ROWID;
+CREATE TABLE digests (
+    code TEXT PRIMARY KEY,
+    content TEXT NOT NULL,
+    exact TEXT NOT NULL
+) WITHOUT ROWID;
+CREATE TABLE change_sizes (
+    one TEXT NOT NULL,
+    other TEXT NOT NULL,
+    lines INTEGER NOT NULL,
+    has_unknown_part INTEGER NOT NULL,
+    PRIMARY KEY (one, other)
+) WITHOUT ROWID;
+CREATE TABLE edits (code TEXT PRIMARY KEY, files BLOB NOT NULL);
 CREATE TABLE counted (version INTEGER NOT NULL)
 """
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...errors import InputError, Notice
+from ...runs.changes import NO_CHANGE, UNKNOWN_SIZE, Change
 from ...runs.header import HitsRow, Totals
 from ...runs.run import Run
 from ...text.wording import listed, quoted
@@ -38,7 +39,7 @@ class Phases:
         self._only = only
         self._per_file = per_file
         self._phases: dict[Hashable, _Phase] = {}
-        self._totals_seen: set[frozenset[str]] = set()
+        self._totals_seen: dict[frozenset[str], tuple[str, Run]] = {}
 
     def add_file(self, report: FileRuns) -> None:
         """A run that has a label is a phase by itself; the other unnamed ones are one together."""
@@ -60,9 +61,10 @@ class Phases:
         if self._check:
             self._check(file, run)
         if run.totals:  # Sums would count a copy twice; unions of tests do not.
-            if run.sources in self._totals_seen:
+            if (seen := self._totals_seen.get(run.sources)) is not None:
+                _refuse_other_size(*seen, file, run)
                 return
-            self._totals_seen.add(run.sources)
+            self._totals_seen[run.sources] = file, run
         # An inspection has no inputs that its defects could be pooled with.
         is_inspection = run.totals is not None and run.totals.inputs is None
         if self._only and not is_inspection:
@@ -77,6 +79,12 @@ class Phases:
         phase.parts.append((file, run))
 
 
+def _refuse_other_size(first_file: str, first: Run, file: str, copy: Run) -> None:
+    if copy.stated_change not in (None, first.stated_change):
+        cause = f"repeats a phase of {first_file}, with other changed lines"
+        raise InputError(file, f"{cause}. Give only one of the files.")
+
+
 def _refuse_second_totals(phase: _Phase, file: str, run: Run) -> None:
     """It may be another team's figures or a later copy, and adding a copy would invent inputs."""
     if run.totals and phase.parts:
@@ -86,7 +94,7 @@ def _refuse_second_totals(phase: _Phase, file: str, run: Run) -> None:
 
 def _united(phase: _Phase) -> Run:
     runs = [run for _, run in phase.parts]
-    united = Run.union(runs)
+    united = replace(Run.union(runs), stated_change=_stated_change(phase))
     if any(run.totals for run in runs):
         united = replace(united, totals=_summed(phase))
     else:
@@ -94,6 +102,22 @@ def _united(phase: _Phase) -> Run:
     name = phase.name or united.phase
     label = "" if name else phase.label or _label(phase.files)
     return replace(united, phase=name, label=label, notices=_one_for_each_code(united.notices))
+
+
+def _stated_change(phase: _Phase) -> Change | None:
+    """Files must agree on the change before a phase. Phases that are made one add theirs up."""
+    stated: dict[str, tuple[str, Change]] = {}
+    for file, run in phase.parts:
+        first_file, first = stated.get(run.phase, (file, UNKNOWN_SIZE))
+        if run.stated_change and first == UNKNOWN_SIZE:
+            stated[run.phase] = file, run.stated_change
+        elif run.stated_change and run.stated_change not in (first, UNKNOWN_SIZE):
+            cause = (
+                f"gives its phase {run.stated_change.lines:,} changed lines, but {first_file} "
+                f"gives it {first.lines:,}"
+            )
+            raise InputError(file, f"{cause}. Give one figure for each phase.")
+    return sum((change for _, change in stated.values()), NO_CHANGE) if stated else None
 
 
 def _one_for_each_code(notices: Sequence[Notice]) -> tuple[Notice, ...]:

@@ -43,6 +43,7 @@ SYNONYMS = {
         "new bugs, new faults, new issues, defects found, bugs found, faults found",
         "defects, bugs, faults",
     ),
+    "changed_lines": ("changed lines", "lines changed"),
     "period": ("date, day, week, month, period, interval",),
     "date": (
         "execution date, executed on, executed at, tested on, test date, run date, date executed",
@@ -60,11 +61,11 @@ class TableKind(Enum):
 
 
 _ROLES = {
-    TableKind.RESULTS: ("phase", "test", "suite", "outcome", "defect", "message"),
-    TableKind.HITS: ("phase", "inputs", "defect", "hits", "exposure"),
-    TableKind.COUNTS: ("phase", "inputs", "new_defects"),
+    TableKind.RESULTS: ("phase", "test", "suite", "outcome", "defect", "message", "changed_lines"),
+    TableKind.HITS: ("phase", "inputs", "defect", "hits", "exposure", "changed_lines"),
+    TableKind.COUNTS: ("phase", "inputs", "new_defects", "changed_lines"),
 }
-NUMERIC_ROLES = ("inputs", "hits", "exposure", "new_defects")
+NUMERIC_ROLES = ("inputs", "hits", "exposure", "new_defects", "changed_lines")
 _OPTIONAL_EXTRAS = {"suite", "message"}
 
 

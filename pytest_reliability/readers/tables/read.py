@@ -12,6 +12,7 @@ from ...text.wording import listed, quoted
 from .. import limits
 from ..archives import ZIP_MAGIC
 from ..source import NotAReportError, Source, head_of, stem_of
+from .changed_lines import stated_changes
 from .csv import BrokenRowError, text_sheets
 from .headings import Header, TableKind
 from .phase_order import in_order
@@ -116,9 +117,15 @@ def _runs(table: Records) -> list[Run]:
     if not runs:
         raise table.error(table.line, "no data: no row follows the header. Check the export.")
     names = in_order(table, list(runs))
+    changes = stated_changes(table, names)
     label = stem_of(table.source.name)
     ordered = [
-        replace(runs[name], phase=table.tidiest(name), label="" if name else label)
+        replace(
+            runs[name],
+            phase=table.tidiest(name),
+            label="" if name else label,
+            stated_change=changes.get(name),
+        )
         for name in names
     ]
     ordered[-1] = replace(ordered[-1], notices=table.notices)

@@ -69,6 +69,8 @@ class Records:
         self._date_column = None if header.date_column in self._used else header.date_column
         self.dates: dict[str, set[str]] = defaultdict(set)
         """For each phase, some of the dates in the rows read so far."""
+        self.sizes: dict[str, dict[str, int]] = defaultdict(dict)
+        """For each phase, its distinct cells of changed lines so far, each with its first line."""
 
     def __iter__(self) -> Iterator[Record]:
         phase, is_under_header = "", True
@@ -93,6 +95,7 @@ class Records:
                 if merged:
                     self._refuse_shared_figures(record, merged, is_new_phase=record.phase != phase)
                 self._note_date(record)
+                self._note_size(record)
                 phase = record.phase
                 yield record
 
@@ -176,7 +179,7 @@ class Records:
     ) -> None:
         """A figure merged over rows may be that of each, or their sum."""
         has_own_inputs = is_new_phase or self.kind is TableKind.COUNTS
-        for role in ["hits", "new_defects"] + ["inputs"] * has_own_inputs:
+        for role in ["hits", "new_defects"] + ["inputs", "changed_lines"] * has_own_inputs:
             if role in self.columns and self.columns[role][0] in merged:
                 cause = f"{self.heading(role)} is merged with the row above"
                 raise self.error(record.line, f"{cause}. Give each row its own figure.")
@@ -186,6 +189,10 @@ class Records:
             dates = self.dates[record.phase]
             if len(dates) < _DATES_KEPT_PER_PHASE:
                 dates.add(record.cells[self._date_column])
+
+    def _note_size(self, record: Record) -> None:
+        if cell := self.cell(record, "changed_lines"):
+            self.sizes[record.phase].setdefault(cell, record.line)
 
     def _check(self, record: Record) -> None:
         if any(record.cells[self._width :]):

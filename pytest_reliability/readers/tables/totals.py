@@ -43,6 +43,8 @@ def read_counts(table: Records) -> dict[str, Run]:
             cause = f"{table.heading('inputs')} does not say how much was tested. Fill it in."
             raise table.error(record.line, cause)
         phases[name] = Totals(inputs, new_defects=found)
+        if not record.phase and (cell := table.cell(record, "changed_lines")):
+            table.sizes[name] = {cell: record.line}
     return _runs(figures, phases)
 
 
