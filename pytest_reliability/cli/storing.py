@@ -35,8 +35,8 @@ def add(arguments: Namespace) -> int:
         labels["stated_change"] = Change(arguments.changed_lines)
     runs, commits = workspace.located([replace(run, **labels) for run in runs])
     with History.open(workspace.history) as history:
-        additions = history.add(runs, commits, Concealer(workspace.settings.rules))
-        history.measure_changes(workspace.project)
+        concealer = Concealer(workspace.settings.rules)
+        additions = history.add(runs, commits, concealer, workspace.project)
     for run, added in zip(runs, additions, strict=True):
         show(printable(_describe(run, added)))
         for remark in (*(p.sentence for p in run.problems), *(n.message for n in run.notices)):

@@ -95,8 +95,12 @@ class History:
         new_runs: Sequence[Run],
         commits: Parents | None = None,
         concealer: Concealer | None = None,
+        project: Project | None = None,
     ) -> list[Added]:
-        """Record the runs after all others. One that is already stored is passed over."""
+        """Record the runs after all others. One that is already stored is passed over.
+
+        Given the `project`, their changes are measured afterwards, in a transaction of its own.
+        """
         masker = Masker(os.environ)
         mask = lru_cache(1024)(lambda text: storable(masker(text)))
         with self._changing(commits) as (db, runs):
@@ -110,7 +114,9 @@ class History:
                 return runs.headers[runs.insert(stored)]
 
             headers = [twin or insert(run) for run, twin in zip(new_runs, twins, strict=True)]
-            phases = _phases(db, runs)
+            phases, known = _phases(db, runs), read_measurements(db)
+        if project:
+            self._measure(project, phases, known)
         names = {run.id: phase.name for phase in phases for run in phase.runs}
         return [
             Added(run, names[run.id], is_new=twin is None)

@@ -73,7 +73,7 @@ _TEST_IMPORT = re.compile(
 )
 
 _DOCS = _pattern(
-    top=r"""[Dd]ocs?|[Dd]ocumentation|docs_src|man|examples?|samples|demos?
+    top=r"""[Dd]ocs?|[Dd]ocumentation|docs_src|man|artwork|examples|samples
         |changelog\.d|newsfragments|\.changeset|LICENSES""",
     files=r"""(?i:readme|change(s|log)|history|news|notes|todo|release[-_]?notes|authors|thanks
             |contribut(ing|ors)|maintainers|code[-_]of[-_]conduct|security|licen[cs]e|copying|notice
@@ -92,12 +92,12 @@ _TOOLING = _pattern(
         |vscode|idea)""",
     files=r"""\.git(ignore|attributes|keep|modules|-blame-ignore-revs)|\.mailmap|CODEOWNERS
         |\.(editorconfig|flake8|coveragerc|pylintrc|rspec|DS_Store|clang-(format|tidy))
-        |\.(eslint|prettier|stylelint|markdownlint|yamllint|mocha|nyc|codespell)[\w.-]*
+        |\.(eslint|prettier|stylelint|markdownlint|yamllint|mocha|nyc|codespell|ox(fmt|lint))[\w.-]*
         |\.(gitlab-ci|travis|cirrus|drone|readthedocs|pre-commit-config|golangci|rubocop)\.ya?ml
         |\.?(appveyor|codecov|azure-pipelines|bitbucket-pipelines)\.ya?ml|Jenkinsfile
         |\.?(tox|pytest|mypy)\.(ini|toml)|\.?(ruff|rustfmt|clippy)\.toml|\.isort\.cfg|pylintrc
         |noxfile\.py|(pyrightconfig|renovate)\.json|phpunit\.xml(\.dist)?
-        |(jest|vitest|playwright|cypress|karma|eslint|prettier)\.conf(ig)?\.\w+
+        |(jest|vitest|playwright|cypress|karma|eslint|prettier)\.conf(ig)?\.[\w.]+
         |reliability-report\.\w+|junit[\w.-]*\.xml|lcov\.info""",
 )
 
