@@ -15,7 +15,9 @@ from ..git.change_size import change_between
 from ..git.product_files import Edits, Files, ProductFiles
 from ..git.revision import changed_files, revision_of
 from ..git.working_tree import WorkingTree
+from ..rules.change_sizes import steps_in
 from ..runs.changes import Change, Digests, Measurements, Pair
+from ..runs.phase import StoredPhase
 from ..runs.revisions import commit_of, edits_in
 from .running import read_leftovers
 from .storage.database import Database
@@ -39,9 +41,10 @@ class Project:
 
 
 def measure(
-    database: Database, project: Project, steps: Sequence[tuple[str, str]], known: Measurements
+    database: Database, project: Project, phases: Sequence[StoredPhase], known: Measurements
 ) -> Measurements:
     """Measure and store what is missing of the latest steps, and return all that is now known."""
+    steps = steps_in(phase.runs for phase in phases[-MOST_STEPS - 1 :])
     latest = [step for step in steps[-MOST_STEPS:] if all(map(commit_of, step))]
     if not (wanted := [step for step in reversed(latest) if _is_wanted(step, known)]):
         return known

@@ -18,7 +18,7 @@ from ..runs.changes import Digests, Measurements
 from ..runs.encoding import keys_to_text, results_to_text
 from ..runs.keys import hash_of, keys_of_node_ids
 from ..runs.result import Result
-from ..runs.revisions import Parents
+from ..runs.revisions import Parents, edits_in
 from ..runs.selection import Selection
 from .storage.commits import add_commits
 from .storage.database import Database, now
@@ -91,7 +91,7 @@ class RunningNote:
             add_commits(db, commits)
             if files:
                 add_measurements(db, Measurements({facts.revision: files.digests}))
-                if files.edits:
+                if edits_in(facts.revision):
                     keep_edits(db, facts.revision, files.edits)
             row = self._token, now(db), json.dumps(asdict(facts)), json.dumps(patterns)
             db.execute("INSERT INTO running VALUES (?, ?, ?, ?, '')", row)

@@ -12,7 +12,6 @@ from typing import Self
 from ..errors import UsageError
 from ..failures.concealing import Concealer
 from ..failures.masking import Masker
-from ..rules.change_sizes import steps_in
 from ..runs.changes import Measurements
 from ..runs.header import RunHeader
 from ..runs.phase import StoredPhase
@@ -116,7 +115,7 @@ class History:
             headers = [twin or insert(run) for run, twin in zip(new_runs, twins, strict=True)]
             phases, known = _phases(db, runs), read_measurements(db)
         if project:
-            self._measure(project, phases, known)
+            measure(self._database, project, phases, known)
         names = {run.id: phase.name for phase in phases for run in phase.runs}
         return [
             Added(run, names[run.id], is_new=twin is None)
@@ -172,19 +171,14 @@ class History:
         snapshot = self._snapshot(checked_out)
         if not project:
             return snapshot
-        known = self._measure(project, snapshot.phases, snapshot.measurements)
+        known = measure(self._database, project, snapshot.phases, snapshot.measurements)
         return replace(snapshot, measurements=known)
 
     def measure_changes(self, project: Project) -> None:
         """Ask git about the changes whose sizes are unknown, while it is at hand."""
         with self._database.writing() as db:
             phases, known = _phases(db, RunTable(db)), read_measurements(db)
-        self._measure(project, phases, known)
-
-    def _measure(
-        self, project: Project, phases: Sequence[StoredPhase], known: Measurements
-    ) -> Measurements:
-        return measure(self._database, project, steps_in(each.runs for each in phases), known)
+        measure(self._database, project, phases, known)
 
     def _snapshot(self, checked_out: str) -> Snapshot:
         with self._database.reading() as db:
