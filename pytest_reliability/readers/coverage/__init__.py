@@ -1,0 +1,1 @@
+"""Reading coverage files, and fitting them to the repository. Start at `measure.py`."""
