@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 from ..errors import ReliabilityError
@@ -11,6 +12,7 @@ from ..runs.coverage import Edit
 from ..text.wording import quoted
 from .command import Git, GitError
 from .hunks import edits_between
+from .working_tree import WorkingTree, _git
 
 Kind = Literal["setting", "pull request", "tag", "first revision"]
 
@@ -77,6 +79,17 @@ def diff_in(git: Git, target: str, question: Question) -> Diff:
         raise
     except ReliabilityError as error:
         raise NoBaseError(f"git gave no changes ({error})", "Mend that.") from None
+
+
+def diff_in_checkout(folder: Path, target: str, question: Question) -> Diff:
+    """The same for the checkout around a folder."""
+    try:
+        tree = WorkingTree.around(folder)
+    except ReliabilityError as error:
+        raise NoBaseError(f"git gave no changes ({error})", "Mend that.") from None
+    if not tree:
+        raise NoBaseError("there is no git checkout here", "Run this in the project's checkout.")
+    return diff_in(_git(tree.root), target, question)
 
 
 class _Finder:

@@ -29,7 +29,7 @@ def session_coverage(config: pytest.Config, run: Run, start: Start) -> Coverage 
     controller = controller_of(config)
     if controller.cov is not controller.combining_cov:
         return None
-    report = Report(_NAME, Path(controller.topdir))
+    report = Report(_NAME, Path(controller.topdir), is_current=not controller.cov_append)
     coverage_py.take_data(controller.cov.get_data(), report)
     if not report.entries and (run.shard or run.problems):
         return None

@@ -43,7 +43,8 @@ class Accounting:
         raw: dict[str, tuple[Report, set[int]]] = {}
         for report, entries in self._matched:
             kept = [(path, entry) for path, entry in entries if self._is_kept(path)]
-            if sign := next(self._signs_of_other_code(report, kept), ""):
+            signs = () if report.is_current else self._signs_of_other_code(report, kept)
+            if sign := next(iter(signs), ""):
                 raise InputError(report.name, f"is of another revision: {sign}. {_RUN_AGAIN}")
             for path, entry in kept:
                 if report.is_raw:

@@ -4,6 +4,7 @@ A path and a file share an ending. What is left of each, such as `/app` and `bac
 *mount*. The files of one report mostly share their mount, so the plain cases settle the others.
 """
 
+import os
 import posixpath
 import re
 from collections import Counter, defaultdict
@@ -40,6 +41,8 @@ def parts_of(path: str) -> Parts:
     """The names in a path from any system. The first is empty if the path is absolute."""
     if path.startswith("file:"):
         path = unquote(path.removeprefix("file:"))
+    # As git's names arrive, even in a locale that is not UTF-8.
+    path = os.fsdecode(path.encode("utf-8", "surrogateescape")) if os.name == "posix" else path
     path = re.sub(r"^/*[A-Za-z]:/|^/+", "/", path.replace("\\", "/"))
     return tuple(part for part in posixpath.normpath(path).rstrip("/").split("/") if part != ".")
 

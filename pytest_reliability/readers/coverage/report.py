@@ -44,6 +44,8 @@ class Report:
     is_raw: bool = False
     """Whether it lists only the lines that ran, as coverage.py's data does."""
     is_from_coverage_py: bool = False
+    is_current: bool = False
+    """Whether it is known to be of the code that is checked out, as this session's data is."""
 
     def entry(self, path: str, module: str = "") -> Entry:
         """The entry for a file, made if it is new."""

@@ -29,9 +29,9 @@ _NEVER_LOADED = re.compile(
     r"|(^|/)(build\.rs|[^/]*\.config\.[cm]?[jt]s)$"
 )
 _IGNORES_ITSELF = re.compile(rb"(?://|/\*|#).*\b(?:istanbul|[cv]8|coverage)[ :]+ignore[ -]file\b")
-_STRING = r"""("(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\.|[^`\\])*`)"""
-_SLASH_COMMENTS = re.compile(rf"{_STRING}|//.*|/\*(?s:.*?)\*/")
-_HASH_COMMENTS = re.compile(rf"{_STRING}|#.*")
+# Only those that begin a line, since it takes a parser to tell others from strings and patterns.
+_SLASH_COMMENTS = re.compile(r"^[ \t]*(?://.*|/\*(?s:.*?)\*/)", re.MULTILINE)
+_HASH_COMMENTS = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 _DECLARATION = re.compile(
     r"\s*(\W*$|(pub )?(import|package|using|use|mod|namespace)\s|#|(else|try|finally|end)\W*$)"
 )
@@ -86,7 +86,7 @@ class SourceText:
             for line in further if first in ran else ():
                 marks[line - 1] = Line.CONTINUED
         for line, has_run in ran.items():
-            if line <= len(marks):
+            if line in self.code_lines:  # V8 lists comments, which would pass for tested code.
                 marks[line - 1] = Line.RAN if has_run else Line.MISSED
         return bytes(marks).rstrip(b"\0")
 
@@ -99,9 +99,7 @@ class SourceText:
         """Without their comments."""
         has_hashes = self.is_python or suffix_of(self.path) in (".rb", ".ex")
         pattern = _HASH_COMMENTS if has_hashes else _SLASH_COMMENTS
-        return pattern.sub(lambda found: found[1] or "\n" * found[0].count("\n"), self._text).split(
-            "\n"
-        )
+        return pattern.sub(lambda found: "\n" * found[0].count("\n"), self._text).split("\n")
 
     @cached_property
     def _statements(self) -> list[tuple[list[int], bool]] | None:

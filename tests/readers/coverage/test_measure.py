@@ -122,7 +122,8 @@ def test_what_tools_really_write_raises_no_alarm(repository):
     repository.put({"v8.js": JS, "Inline.kt": "fun f() = g()\n", "shop/__init__.py": ""})
     files = {"v8.js": dict.fromkeys(range(1, 6), 1), "Inline.kt": {1: 1, 7: 1}}
     files |= {"__init__.py": {0: 1, 1: 1}, "cart.py": {9: f"1,{checksum('    fee = 1')}"}}
-    assert drawn(measured(repository, lcov(files)))["Inline.kt"] == "+"
+    found = drawn(measured(repository, lcov(files)))
+    assert (found["v8.js"], found["Inline.kt"]) == ("+..++", "+")
 
 
 def test_a_report_older_than_an_edit_is_an_error_and_a_fresh_checkout_is_not(repository):
