@@ -66,10 +66,11 @@ def cobertura(files, sources=(), timestamp=0, comment=""):
 
 def jacoco(files):
     packages = "".join(
-        f'<package name="{posixpath.dirname(path)}"><sourcefile name="{posixpath.basename(path)}">\n'
+        f'<package name="{folder}"><sourcefile name="{name}">\n'
         + "".join(f'<line nr="{n}" mi="1" ci="{h}" mb="0" cb="0"/>\n' for n, h in lines.items())
         + "</sourcefile></package>"
         for path, lines in files.items()
+        for folder, name in [posixpath.split(path)]
     )
     doctype = '<!DOCTYPE report PUBLIC "-//JACOCO//DTD Report 1.1//EN" "report.dtd">'
     return f'<?xml version="1.0" standalone="yes"?>{doctype}<report name="app">{packages}</report>'
