@@ -51,6 +51,7 @@ REPORT_OPENING = re.compile(
     re.DOTALL | re.VERBOSE,
 )
 """How pytest's JUnit file, our reports and our history begin."""
+_OTHER_REPORT = re.compile(rb"\W*?(<[?!][^>]*>\s*)*<(testsuites?[\s>]|coverage\s[^>]*line-rate)")
 
 # A folder `test` or `testing` inside a package is often a part of it, as Django's and NumPy's are.
 _TEST_FOLDER = r"""[Tt]ests?|testing|testsuite|e2e|cypress
@@ -136,7 +137,7 @@ def role_of(path: str, opening: bytes = b"", attributes: Mapping[str, bool] | No
     """
     is_docs, is_generated = map((attributes or {}).get, (DOCS_ATTRIBUTE, GENERATED_ATTRIBUTE))
     opening = opening[:OPENING_BYTES]
-    if LITTER.search(path) or (path.endswith(REPORT_SUFFIXES) and REPORT_OPENING.search(opening)):
+    if LITTER.search(path) or _is_report(path, opening):
         return Role.TOOLING
     if _is_test(path, opening):
         return Role.TEST
@@ -190,6 +191,11 @@ def product_part(path: str, content: bytes) -> bytes:
 
 def _but_for_developers(table: Mapping[str, Any]) -> dict[str, Any]:
     return {key: its for key, its in table.items() if its and not _FOR_DEVELOPERS.search(key)}
+
+
+def _is_report(path: str, opening: bytes) -> bool:
+    has_suffix = path.endswith(REPORT_SUFFIXES)
+    return has_suffix and bool(REPORT_OPENING.search(opening) or _OTHER_REPORT.match(opening))
 
 
 def _is_test(path: str, opening: bytes) -> bool:
