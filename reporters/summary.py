@@ -10,8 +10,8 @@ _LONGEST_SENTENCE, _LONGEST_WORD = 600, 80
 
 SMALL_PRINT = "Ranges are 95% intervals. The figures hold for inputs like those tested."
 TERMS = {
-    "Input": "One test case, run to a pass or a failure. It is fresh the first time it runs, or "
-    "every time if it draws random input.",
+    "Input": "One written test with all of its parameter cases, or one draw of random or sampled "
+    "input. It is fresh the first time it runs, or every time if it is random.",
     "Phase": "The testing between two rounds of fixing.",
     "Risk": "How likely one more input is to meet a defect that no test has found, if it resembles "
     "your tests. It says nothing of what the tests never try.",

@@ -1,6 +1,6 @@
 """The summary of about a dozen lines. Our own words in it are ASCII, for any console."""
 
-from pytest_reliability.assessment.gate import HOW_TO_GET_INPUTS
+from pytest_reliability.assessment.gate import HOW_TO_GET_INPUTS, SOURCES
 from pytest_reliability.assessment.types import Assessment
 from pytest_reliability.text.wording import counted, listed, printable
 
@@ -10,16 +10,18 @@ MOST_LINES = 11
 """One more follows, saying where the report went."""
 
 _LABEL_WIDTH = 13
-_SAID_ABOVE = {"few-defects", "far-extrapolation"}
+_SAID_ABOVE = {"few-defects", "far-extrapolation", "one-function"}
 
 
 def render(assessment: Assessment) -> str:
     """The verdict, the answers and the gravest notices."""
     status = assessment.verdict.status
     failed = {rule.name: rule.observed for rule in assessment.verdict.rules if not rule.passed}
+    sources = (rule.observed for rule in assessment.verdict.rules if rule.name == SOURCES)
     rows = [
         ("Verdict", f"{answers.HEADLINES[status].upper()} ({status}). {assessment.verdict.reason}"),
         ("Evidence", answers.evidence(assessment)),
+        ("Inputs from", next(sources, "")),
         ("Risk", answers.risk(assessment)),
         ("Remaining", answers.remaining(assessment)),
         ("Reliability", answers.reliability(assessment)),

@@ -16,14 +16,15 @@ from numpy.typing import NDArray
 
 from ..defects.catalogue import Catalogue, catalogue
 from ..errors import UsageError
-from ..failures.records import DefectRecord, occurrences_of
+from ..failures.records import DefectRecord, Occurrence, occurrences_of
 from ..history.snapshot import Snapshot
 from ..model.evidence import Evidence
 from ..rules.defect_status import is_regression
-from ..rules.inputs import counted_inputs, input_of, wasted_inputs
-from ..runs.phase import StoredPhase
+from ..rules.inputs import input_of, is_draw, wasted_inputs
+from ..runs.phase import Counting, Inputs, StoredPhase
 from ..settings.values import Settings
 from ..text.wording import suggestion
+from .inputs import InputCounter
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,17 +46,57 @@ class Finding:
 class Campaign:
     """The phases from `since` on. They keep the numbers that they have in the history."""
 
-    def __init__(self, snapshot: Snapshot, settings: Settings, known: Catalogue | None = None):
-        self.snapshot, self.settings = snapshot, settings
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        settings: Settings,
+        known: Catalogue | None = None,
+        *,
+        counter: InputCounter | None = None,
+        with_draws: bool = True,
+    ) -> None:
+        self.snapshot, self.settings, self._with_draws = snapshot, settings, with_draws
         self.catalogue = known or catalogue(snapshot, settings)
         self.first = _first_phase(snapshot.phases, settings.since)
         self.phases = snapshot.phases[self.first - 1 :]
         self.last = len(snapshot.phases)
         self._totals = {phase.number: phase.totals for phase in self.phases}
-        ignored, real = map(occurrences_of, (self.catalogue.ignored, self.catalogue.defects))
-        wasted = wasted_inputs(ignored, real, settings.repeats, self.first)
-        self.inputs = {p.number: max(0, self._inputs(p) - wasted[p.number]) for p in self.phases}
+        way = (
+            Counting(settings.repeats, settings.parameter_cases, self.first),
+            settings.sampled_inputs,
+        )
+        is_alike = counter and (counter.counting, counter.globs) == way
+        self.counter = counter if counter and is_alike else InputCounter(snapshot, *way)
+        counts = self._counts_of_tests()
+        self.inputs = {n: each.new + self._table_inputs(n) for n, each in counts.items()}
+        """By phase, the new inputs."""
+        self.drawn = {phase: each.drawn for phase, each in counts.items()}
+        """The part of `inputs` that is draws. The rest are written tests, or a table's totals."""
+        self.repeated = {phase: each.repeated for phase, each in counts.items()}
+        """By phase, the earlier inputs that ran again, in the units of `inputs`."""
         self._inputs_through = dict(zip(self.inputs, accumulate(self.inputs.values()), strict=True))
+
+    def under(self, settings: Settings, known: Catalogue | None = None) -> "Campaign":
+        """The same history under other settings, or with its failures gathered in another way."""
+        return Campaign(self.snapshot, settings, known, counter=self.counter)
+
+    def written_alone(self) -> "Campaign":
+        """The campaign without its draws, and without their hits."""
+        snapshot, settings, known = self.snapshot, self.settings, self.catalogue
+        return Campaign(snapshot, settings, known, counter=self.counter, with_draws=False)
+
+    def input_of(self, failure: Occurrence) -> Hashable:
+        """The input that failed. A defect's hits are the distinct ones that met it."""
+        return input_of(failure, self.counter.counting, self.counter.sampled)
+
+    def is_draw(self, failure: Occurrence) -> bool:
+        """Whether the input that failed was drawn or sampled, and so is no written test."""
+        return is_draw(failure, self.counter.sampled)
+
+    def includes(self, failure: Occurrence) -> bool:
+        """Whether the failure is a hit in this campaign."""
+        has_inputs = bool(self._inputs_through.get(failure.phase))
+        return has_inputs and (self._with_draws or not self.is_draw(failure))
 
     def name(self, phase: int) -> str:
         """The name of the phase with that number."""
@@ -78,7 +119,14 @@ class Campaign:
 
     def test_inputs(self, phase: StoredPhase) -> int:
         """The inputs of a phase that come from tests, and not from a table's totals."""
-        return counted_inputs(phase.counts, self.settings.repeats, self.first)
+        return self.counter.by_phase[phase.number].new
+
+    @cached_property
+    def suppliers(self) -> list[tuple[str, int]]:
+        """The test functions that supplied inputs, and how many, the most first."""
+        inputs = self.counter.by_parent(self.phases)
+        functions = (pair for pair in inputs.items() if "::" in pair[0])
+        return sorted(functions, key=lambda pair: (-pair[1], pair[0]))
 
     @cached_property
     def findings(self) -> dict[DefectRecord, Finding]:
@@ -116,17 +164,33 @@ class Campaign:
         ]
         return np.array(spans, dtype=float).reshape(-1, 4).T
 
-    def _inputs(self, phase: StoredPhase) -> float:
-        totals = self._totals[phase.number]
-        return self.test_inputs(phase) + (totals.inputs or 0 if totals else 0)
+    def _counts_of_tests(self) -> dict[int, Inputs]:
+        """Without the inputs that only met ignored failures."""
+        counts = dict(self.counter.by_phase)
+        ignored, real = map(occurrences_of, (self.catalogue.ignored, self.catalogue.defects))
+        for each in wasted_inputs(ignored, real, self.counter.counting, self.counter.sampled):
+            before = counts[each.phase]
+            new = max(0, before.new - 1)
+            drawn = min(new, max(0, before.drawn - self.is_draw(each)))
+            counts[each.phase] = before._replace(new=new, drawn=drawn)
+        if self._with_draws:
+            return counts
+        return {
+            phase: Inputs(each.new - each.drawn, 0, each.repeated - each.repeated_draws, 0)
+            for phase, each in counts.items()
+        }
+
+    def _table_inputs(self, phase: int) -> float:
+        totals = self._totals[phase]
+        return totals.inputs or 0 if totals else 0
 
     def _finding(self, record: DefectRecord) -> Finding:
         new_hits: Counter[int] = Counter()
         stated: dict[int, float] = {}
         seen: set[Hashable] = set()
         for each in sorted(record.occurrences, key=lambda each: each.phase):
-            if self._inputs_through.get(each.phase):
-                hit = input_of(each, self.settings.repeats)
+            if self.includes(each):
+                hit = self.input_of(each)
                 new_hits[each.phase] += hit not in seen
                 seen.add(hit)
         for phase, row in record.table_rows:
@@ -141,7 +205,7 @@ class Campaign:
 
     def _check_exposure(self, defect: str, exposure: float) -> None:
         total = self._inputs_through[self.last]
-        if exposure > total and self.first == 1:
+        if exposure > total and self.first == 1 and self._with_draws:
             raise UsageError(
                 f"defect {defect} has an exposure of {exposure:g}, but all phases together have "
                 f"{total:g} inputs. Correct its table."

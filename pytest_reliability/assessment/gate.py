@@ -27,9 +27,15 @@ from .types import Check, Defect, FlakyTest, Ignored, Stopping, Verdict
 
 HOW_TO_START = "Record a run with pytest --reliability-report, or pytest-reliability add PATH."
 HOW_TO_GET_INPUTS = (
-    "Running the same tests again adds none: write new tests or parameter cases, or mark tests "
-    "that draw random input with @pytest.mark.fresh_input."
+    "Re-runs and more parameter cases add next to none: write new tests, mark tests that draw "
+    "random input with @pytest.mark.fresh_input, or those whose cases are a sample of real use "
+    "with @pytest.mark.sampled_inputs."
 )
+SOURCES = "inputs from"
+"""The name of the row that says where the evidence comes from."""
+FEWEST_TO_SHARE = 20
+"""Among fewer inputs, it is no news that a few tests supply most."""
+_FEW_TESTS = 3
 
 
 @dataclass(frozen=True)
@@ -119,6 +125,38 @@ def _sound_fit(facts: Facts) -> Iterator[Check]:
         yield Check("fit", "sound", doubt.code, False, reason, advice=(doubt.message,))
 
 
+def _sources(facts: Facts) -> Iterator[Check]:
+    """This row always passes. It says which inputs the risk is that of."""
+    campaign = facts.campaign
+    total, drawn = sum(campaign.inputs.values()), sum(campaign.drawn.values())
+    from_tables = sum(phase.totals.inputs or 0 for phase in campaign.phases if phase.totals)
+    if total == from_tables:
+        return
+    settings = campaign.settings
+    written = "written test" if settings.parameter_cases == "together" else "test case"
+    kinds = (
+        (
+            round(total - from_tables - drawn),
+            written if settings.repeats == "once" else f"{written} run",
+        ),
+        (drawn, "draw"),
+        (from_tables, "table input"),
+    )
+    observed = " and ".join(counted(number, kind) for number, kind in kinds if number)
+    if leaders := _leaders(campaign.suppliers, total):
+        shares = ", ".join(f"{test} ({inputs / total:.0%})" for test, inputs in leaders)
+        observed += f"; most come from {shares}"
+    yield Check(SOURCES, "shown", observed, passed=True)
+
+
+def _leaders(suppliers: Sequence[tuple[str, int]], total: float) -> Sequence[tuple[str, int]]:
+    """The fewest tests that supply over half of the inputs, if a few do."""
+    for few in range(1, _FEW_TESTS + 1):
+        if 2 * sum(inputs for _, inputs in suppliers[:few]) > total >= FEWEST_TO_SHARE:
+            return suppliers[:few]
+    return ()
+
+
 def _left_out(facts: Facts) -> Iterator[Check]:
     """These rows always pass. They disclose what the others do not count."""
     campaign, settings = facts.campaign, facts.campaign.settings
@@ -139,7 +177,7 @@ def _left_out(facts: Facts) -> Iterator[Check]:
         yield Check("since", "shown", since, passed=True)
 
 
-_RULES = (_reliability, _open_defects, _last_run, _sound_fit, _left_out)
+_RULES = (_reliability, _open_defects, _last_run, _sound_fit, _sources, _left_out)
 
 
 def describe_threshold(threshold: Threshold, *, is_rate: bool) -> str:

@@ -1,13 +1,7 @@
-"""Where inputs come from, and the *hotspots*: test modules that still find rare defects."""
+"""The *hotspots*: test modules that still find rare defects."""
 
 from collections import Counter
-from collections.abc import Iterable
 
-import numpy as np
-
-from ..history.snapshot import unpack_inputs
-from ..rules.inputs import counts_old_tests
-from ..runs.phase import StoredPhase
 from ..runs.result import suite_in
 from .campaign import Campaign
 from .stopping import RECENT_PHASES
@@ -19,18 +13,6 @@ RARE_HITS = 2
 _MOST_AREAS = 10
 # As if each area had this many more barren inputs, so that one lucky test does not top the list.
 _PRIOR_INPUTS = 20
-
-
-def inputs_by_parent(campaign: Campaign, phases: Iterable[StoredPhase]) -> dict[str, int]:
-    """How many inputs each test function, class or file supplied in these phases."""
-    names = campaign.snapshot.parent_names
-    totals = np.zeros(len(names), dtype=np.int64)
-    for phase in phases:
-        if campaign.test_inputs(phase):
-            has_old = counts_old_tests(phase.number, campaign.settings.repeats, campaign.first)
-            parents, inputs = unpack_inputs(phase, fresh_only=not has_old)
-            totals[parents] += inputs
-    return {names[parent]: int(totals[parent]) for parent in np.flatnonzero(totals).tolist()}
 
 
 def hotspots(campaign: Campaign) -> tuple[Hotspot, ...]:
@@ -45,7 +27,7 @@ def hotspots(campaign: Campaign) -> tuple[Hotspot, ...]:
                 {_area(suite_in(each.stored.result.test)) for each in finding.record.occurrences}
             )
     inputs: Counter[str] = Counter()
-    for parent, count in inputs_by_parent(campaign, recent).items() if rare else ():
+    for parent, count in campaign.counter.by_parent(recent).items() if rare else ():
         inputs[_area(parent)] += count
     areas = sorted(area for area in rare if area and inputs[area])
     areas.sort(key=lambda area: -rare[area] / (inputs[area] + _PRIOR_INPUTS))

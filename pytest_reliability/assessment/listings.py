@@ -8,7 +8,6 @@ from ..failures.records import DefectRecord, Occurrence
 from ..history.snapshot import Snapshot
 from ..model.posterior import FoundDefect, Posterior
 from ..rules.defect_status import HistoryEnd, is_flaky, is_regression, status_of, was_reopened
-from ..rules.inputs import repeated_tests
 from ..runs.header import RunHeader
 from ..runs.phase import StoredPhase
 from ..runs.result import Outcome
@@ -46,7 +45,7 @@ def _phase(
         skipped=phase.counts.skipped + others[Outcome.SKIPPED],
         flaky=outcomes[Outcome.FLAKY],
         inputs=campaign.inputs[phase.number],
-        repeated=repeated_tests(phase.counts, campaign.settings.repeats, campaign.first),
+        repeated=campaign.repeated[phase.number],
         new_defects=len(new) + campaign.unnamed_defects(phase.number),
         regressions=sum(is_regression(record) for record in new),
         runs=tuple(map(_run_row, phase.runs)),

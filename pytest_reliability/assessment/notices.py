@@ -11,8 +11,7 @@ from ..rules.completeness import missing_shards
 from ..runs.phase import StoredPhase
 from ..text.wording import amount, counted, listed, percent
 from .campaign import Campaign
-from .gate import Facts
-from .hotspots import inputs_by_parent
+from .gate import FEWEST_TO_SHARE, Facts
 from .stopping import ROUGH_BEYOND
 from .types import Backtest, Variant
 
@@ -30,6 +29,7 @@ def notices(
         *_missing_jobs(campaign),
         *_missed_forecasts(backtest),
         *_unmatched_rules(campaign),
+        *_unmatched_globs(campaign),
         *_old_tests(campaign),
         *_churn(campaign),
         *_moved_tests(campaign),
@@ -102,6 +102,15 @@ def _unmatched_rules(campaign: Campaign) -> Iterator[Notice]:
         )
 
 
+def _unmatched_globs(campaign: Campaign) -> Iterator[Notice]:
+    if campaign.phases and (globs := campaign.counter.unmatched_globs):
+        yield Notice(
+            "sampled-unmatched",
+            f"sampled_inputs has {listed(globs)}, which matches no test with parameter cases. "
+            "Name a whole function, class or file, and not some of a function's cases.",
+        )
+
+
 def _old_tests(campaign: Campaign) -> Iterator[Notice]:
     later = [finding for finding in campaign.fitted if finding.phases[0] > campaign.first]
     old = sum(finding.came_from_old_tests for finding in later)
@@ -164,10 +173,9 @@ def _is_many(tests: int, before: StoredPhase) -> bool:
 
 
 def _one_function(campaign: Campaign) -> Iterator[Notice]:
-    inputs = inputs_by_parent(campaign, campaign.phases)
-    total = sum(inputs.values())
-    for parent, count in inputs.items():
-        if "::" in parent and 2 * count > total >= 20:
+    total = sum(map(campaign.test_inputs, campaign.phases))
+    for parent, count in campaign.suppliers[:1]:
+        if 2 * count > total >= FEWEST_TO_SHARE:
             yield Notice(
                 "one-function",
                 f"{parent} supplies {count:,} of the {total:,} inputs, so the risk shown is mostly "

@@ -82,11 +82,16 @@ def _other_campaigns(campaign: Campaign) -> Iterator[tuple[str, Campaign]]:
     snapshot, settings, known = campaign.snapshot, campaign.settings, campaign.catalogue
     if any(finding.record.label.source == "automatic" for finding in campaign.fitted):
         finer = catalogue(snapshot, settings, fine=True)
-        yield "Failures grouped more finely", Campaign(snapshot, settings, finer)
+        yield "Failures grouped more finely", campaign.under(settings, finer)
     if len(campaign.fitted) < len(campaign.findings):
         counted = replace(settings, regressions="count")
-        yield "Regressions counted", Campaign(snapshot, counted, known)
+        yield "Regressions counted", campaign.under(counted, known)
     if known.flaky and settings.flaky == "list":
-        yield "Flaky failures counted", Campaign(snapshot, replace(settings, flaky="defect"))
+        yield "Flaky failures counted", campaign.under(replace(settings, flaky="defect"))
     if settings.repeats == "count":
-        yield "Each test counted once", Campaign(snapshot, replace(settings, repeats="once"), known)
+        yield "Each test counted once", campaign.under(replace(settings, repeats="once"), known)
+    if settings.parameter_cases == "separate":
+        together = replace(settings, parameter_cases="together")
+        yield "Parameter cases counted together", campaign.under(together, known)
+    if 0 < sum(campaign.drawn.values()) < sum(map(campaign.test_inputs, campaign.phases)):
+        yield "Written tests alone", campaign.written_alone()

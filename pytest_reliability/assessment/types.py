@@ -52,7 +52,7 @@ class Phase:
     """Part of `passed`."""
     inputs: float
     repeated: int
-    """Tests that were executed without adding an input."""
+    """Earlier inputs that ran again."""
     new_defects: int
     regressions: int
     """Part of `new_defects`."""

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ..runs.case_names import Role
 from ..runs.header import HitsRow, RunHeader
 from ..settings.defect_rules import Rule
 from .stored import StoredFailure
@@ -23,6 +24,18 @@ class Clearance:
     clean_inputs: int
     clean_draws: int
     """Passing executions of the failed test's function, if it draws random input."""
+
+
+@dataclass(frozen=True, slots=True)
+class WrittenTest:
+    """A test function, and those of its cases that are one input with a failed one."""
+
+    function: int
+    """The number that it had as a parent before it ever moved."""
+    batch: int
+    """The phase in which these cases came."""
+    ever_passed: bool
+    """Whether any of them has."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -47,6 +60,8 @@ class Occurrence:
     """In a later run on the same revision and environment."""
     ever_passed: bool
     clearance: Clearance | None
+    role: int = Role.TEST
+    case_of: WrittenTest | None = None
 
 
 @dataclass(frozen=True)

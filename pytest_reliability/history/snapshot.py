@@ -6,18 +6,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..failures.records import Clearance, Occurrence
+from ..failures.records import Clearance, Occurrence, WrittenTest
 from ..rules import completeness
 from ..rules.change_sizes import has_same_product, phase_changes
 from ..rules.completeness import Running
 from ..rules.defect_status import is_cleared_for
 from ..rules.order import last_run_for
+from ..runs.case_names import Role
 from ..runs.changes import Change, Measurements
 from ..runs.encoding import results_from_text
 from ..runs.header import RunHeader
 from ..runs.phase import StoredPhase
 from ..runs.revisions import short_revision
-from .counting.known_tests import KnownTests
+from .counting.known_tests import KnownTests, marked_as_sampled
 from .counting.moves import Moves
 from .counting.phase_counts import counts_from_json
 from .running import RunFacts
@@ -25,7 +26,6 @@ from .storage.comparing import RunComparer
 from .storage.failures import failure_from_row
 from .storage.measurements import read_measurements
 from .storage.numbering import parent_names
-from .storage.packing import Column, unpack
 from .storage.runs import RunTable
 
 
@@ -40,6 +40,8 @@ class Snapshot:
     further_occurrences: Sequence[Occurrence]
     """A test's failures after its first in a run."""
     parent_names: Sequence[str]
+    sampled_parents: frozenset[int]
+    """Those that are marked `sampled_inputs`."""
     last_run: RunHeader | None
     """The run that a verdict is about. Runs of later commits follow it if it is an old commit's."""
     current_runs: Sequence[RunHeader]
@@ -84,6 +86,7 @@ def read_snapshot(db: sqlite3.Connection, checked_out: str) -> Snapshot:
         occurrences=[each for each in occurrences if not each.stored.is_further],
         further_occurrences=[each for each in occurrences if each.stored.is_further],
         parent_names=parent_names(db),
+        sampled_parents=marked_as_sampled(db),
         last_run=last,
         current_runs=current,
         broken_runs=completeness.broken_runs(up_to_last, comparer.ran_all_of),
@@ -111,22 +114,19 @@ def read_phases(
     for run in in_order:
         runs[run.phase_key].append(run)
     names = _Names({run.phase for run in in_order})
-    rows = db.execute("SELECT number, key, tally, origins FROM ledger_phases ORDER BY number")
+    rows = db.execute(
+        "SELECT number, key, tally, input_rows, suppliers FROM ledger_phases ORDER BY number"
+    )
     return [
         StoredPhase(
             number,
             names.of(runs[key][0], number),
             tuple(runs[key]),
-            *moves.applied(number, counts_from_json(counts), parents),
+            moves.applied(number, counts_from_json(counts)),
+            *blobs,
         )
-        for number, key, counts, parents in rows
+        for number, key, counts, *blobs in rows
     ]
-
-
-def unpack_inputs(phase: StoredPhase, *, fresh_only: bool) -> tuple[Column, Column]:
-    """The parents of a phase's tests, and how many inputs each supplied."""
-    parents, fresh_inputs, all_inputs = unpack(phase.packed_parents)
-    return parents, fresh_inputs if fresh_only else all_inputs
 
 
 class _Names:
@@ -161,10 +161,11 @@ def _occurrences(
     known = KnownTests(db)
     rows = db.execute(
         "SELECT run, failure, test, cleared_by, clean_inputs_before, clean_draws_before, origin,"
-        " draw, origin_draws, is_old_test, passed_before, passed_on_retry"
+        " draw, origin_draws, is_old_test, passed_before, passed_on_retry, role"
         " FROM ledger_failures JOIN failures ON number = failure ORDER BY key, digest"
     )
-    for number, failure, test, cleared_by, inputs_before, draws_before, parent, *facts in rows:
+    for number, failure, test, cleared_by, inputs_before, draws_before, parent, *rest in rows:
+        *facts, role = rest
         clearance = None
         if cleared_by is not None and is_cleared_for(last, headers[number], headers[cleared_by]):
             clearance = Clearance(
@@ -174,13 +175,21 @@ def _occurrences(
                 int(known.parent_clean_draws[parent]) - draws_before,
             )
         run, ever_passed = headers[number], bool(known.passes[test])
+        original, case_of = moves.original(test), None
+        if role in (Role.CASE, Role.SAMPLED):
+            batch = int(known.batches[original])
+            case_of = WrittenTest(
+                int(known.parents[original]), batch, known.batch_has_passed(parent, batch)
+            )
         yield Occurrence(  # type: ignore[misc]
             run,
             phase_of[run.id],
             failures[failure],
-            moves.original(test),
+            original,
             parent,
             *facts,
             ever_passed=ever_passed,
             clearance=clearance,
+            role=role,
+            case_of=case_of,
         )

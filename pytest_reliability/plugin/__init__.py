@@ -7,6 +7,7 @@ from .options import add_options, is_on, runs_tests
 _MARKERS = (
     "defect(*ids): a failure of this test stands for these defects (pytest-reliability).",
     "fresh_input: every execution tries different, random input (pytest-reliability).",
+    "sampled_inputs: its cases are a sample of real use, so each is an input (pytest-reliability).",
 )
 
 

@@ -13,7 +13,7 @@ from .hypothesis_examples import repeats_its_examples
 
 Property = tuple[str, object]
 
-_USED_MARKS = {"defect", "fresh_input", "allure_link", "issue", "jira", "xray"}
+_USED_MARKS = {"defect", "fresh_input", "sampled_inputs", "allure_link", "issue", "jira", "xray"}
 _ID_IN_QUERY = re.compile(r"(?:^|&)(?:id|bug_?id|issue_?id|selectedIssue)=([^&]+)", re.IGNORECASE)
 _ADDED = pytest.StashKey[list[Property]]()
 
@@ -97,12 +97,19 @@ def _ids(value: object) -> list[str]:
 
 
 def _input_properties(item: pytest.Item, marks: Sequence[pytest.Mark]) -> Iterator[Property]:
-    mark = next((each for each in marks if each.name == "fresh_input"), None)
-    is_marked = mark is not None and all([*mark.args, *mark.kwargs.values()])
-    if draws_random_input(claims_to=is_marked, is_seeded=repeats_its_examples(item)):
+    claims_to = _is_marked(marks, "fresh_input")
+    if draws_random_input(claims_to=claims_to, is_seeded=repeats_its_examples(item)):
         yield properties.FRESH_INPUT, "true"
+    if _is_marked(marks, "sampled_inputs"):
+        yield properties.SAMPLED_INPUTS, "true"
     if is_repeated_copy(item):
         yield properties.REPEAT, "true"
+
+
+def _is_marked(marks: Sequence[pytest.Mark], name: str) -> bool:
+    """The closest mark decides, so that `False` on a test overrides its module's mark."""
+    mark = next((each for each in marks if each.name == name), None)
+    return mark is not None and all([*mark.args, *mark.kwargs.values()])
 
 
 def is_repeated_copy(item: pytest.Item) -> bool:

@@ -16,11 +16,13 @@ from .references import ids_in_reason, keys_in
 DEFECT = "defect"
 DEFECT_SOURCE = "defect_source"
 FRESH_INPUT = "fresh_input"
+SAMPLED_INPUTS = "sampled_inputs"
 EXAMPLES = "examples_tried"
 REPEAT = "repeated_copy"
 
 _DEFECT_PROPERTIES = frozenset({"defect", "defects", "bug", "issue"})
 _NO_DEFECT = frozenset({"", "-", "n/a", "na", "none", "null"})
+_TRUE = frozenset({"true", "1", "yes"})
 
 Properties = Sequence[tuple[str, str]]
 
@@ -58,9 +60,10 @@ def describe(result: Result, properties: Properties, xfail_reason: str | None = 
             failure = Failure(message=f"{EXPECTED_FAILURE}: {xfail_reason}".removesuffix(": "))
             result = replace(result, outcome=Outcome.FAILED, failure=failure)
     values = {name.lower(): value.strip().lower() for name, value in properties}
+    is_sampled = values.get(SAMPLED_INPUTS) in _TRUE or EXAMPLES in values
     return as_counted(
-        replace(result, defects=defects, defect_source=source),
-        is_random=values.get(FRESH_INPUT) in {"true", "1", "yes"},
+        replace(result, defects=defects, defect_source=source, sampled_inputs=is_sampled),
+        is_random=values.get(FRESH_INPUT) in _TRUE,
         is_repeated_copy=REPEAT in values,
         examples=_examples(values.get(EXAMPLES, "")),
         was_run=not (xfail_reason or "").startswith("[NOTRUN]"),

@@ -2,7 +2,8 @@
 
 An *input* is one try of the product that could have met a defect. A test of fixed input takes the
 same path every time, so it is *fresh* evidence only the first time that it runs. A test of random
-input is fresh every time, and each of its executions is a *draw*.
+input is fresh every time, and each of its executions is a *draw*. `input_counts.py` adds up a
+phase's inputs, and there the cases of one written test are taken together.
 
 The ledger applies these rules as each run is added, and stores the counts. So a change here must
 raise `VERSION` in `history/counting/tables.py`, to have existing histories counted again.
@@ -14,20 +15,19 @@ the tests run, so it uses their operators and never imports numpy.
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Container, Hashable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ..runs.case_names import Kind
+from ..runs.case_names import Kind, Role
 from ..runs.pytest_names import without_repeat_step
 from ..runs.result import Outcome, Result, were_executed
 
 if TYPE_CHECKING:
-    from ..failures.records import Occurrence
+    from ..failures.records import Occurrence, WrittenTest
     from ..runs.columns import Mask, Numbers
     from ..runs.header import RunHeader
-    from ..runs.phase import PhaseCounts
+    from ..runs.phase import Counting
 
 _LEAST_MASS_FAILURE = 10
 _SUITE_END = re.compile(r"::| \[")  # A browser project follows in brackets.
@@ -81,7 +81,7 @@ def are_fresh(
 
     `is_first` marks those that were never executed before, even without trying an input.
     `is_new_draw` marks those that no job of the phase has already run so often. For tests of fixed
-    input, `counted_inputs` must agree with this, since it decides again from where `since` begins.
+    input, `count_rows` must agree with this, since it decides again from where `since` begins.
     """
     is_wasted = _in_mass_failure(outcomes, is_random) & ~is_first
     is_drawn = is_new_draw & (tried > 0) & ~is_wasted
@@ -138,42 +138,44 @@ def are_two_tests(
     return ran_together | share_a_phase
 
 
-# The phases of a history. `first` is the number of the first phase that `since` lets in.
+# The failures of a history. `sampled` holds the parents whose cases are a sample of use.
 
 
-def counted_inputs(counts: PhaseCounts, repeats: str, first: int) -> int:
-    """The draws, and the tests that no included phase ran before; or with "count", every test."""
-    if repeats == "count":
-        return counts.inputs_in_phase
-    return counts.drawn + sum(n for last, n in counts.by_previous_phase.items() if last < first)
+def is_draw(failure: Occurrence, sampled: Container[int]) -> bool:
+    """Whether the input that failed was drawn or sampled, and so is no written test."""
+    is_generated = failure.stored.result.fresh_input or failure.role == Role.EXAMPLES
+    return is_generated or failure.parent in sampled
 
 
-def repeated_tests(counts: PhaseCounts, repeats: str, first: int) -> int:
-    """The tests that ran without adding an input."""
-    if repeats == "count":
-        return 0
-    return sum(n for last, n in counts.by_previous_phase.items() if last >= first)
+def _written_test(
+    failure: Occurrence, counting: Counting, sampled: Container[int]
+) -> WrittenTest | None:
+    """The test of which the failed one is a case, if it counts together with the others."""
+    is_apart = counting.parameter_cases == "separate" or is_draw(failure, sampled)
+    return None if is_apart else failure.case_of
 
 
-def counts_old_tests(phase: int, repeats: str, first: int) -> bool:
-    """Whether even the tests that ran before this phase are inputs in it."""
-    return repeats == "count" or 1 < first == phase
-
-
-def input_of(failure: Occurrence, repeats: str) -> Hashable:
+def input_of(failure: Occurrence, counting: Counting, sampled: Container[int]) -> Hashable:
     """The input that failed. A defect's *hits* are the distinct inputs that met it."""
-    return failure.test, failure.phase if repeats == "count" else failure.draw
+    in_each_phase = counting.repeats == "count"
+    if test := _written_test(failure, counting, sampled):
+        batch = failure.phase if in_each_phase else max(test.batch, counting.first)
+        return "cases", test.function, batch
+    return failure.test, failure.phase if in_each_phase else failure.draw
 
 
 def wasted_inputs(
-    ignored: Iterable[Occurrence], real: Iterable[Occurrence], repeats: str, first: int
-) -> Counter[int]:
-    """By phase, the inputs that only ever met an ignored failure, and so tested nothing."""
-    phases: dict[Hashable, int] = {}
-    for each in ignored:
-        is_single_try = repeats == "count" or each.stored.result.fresh_input
-        if each.phase >= first and (is_single_try or not each.ever_passed):
-            key = input_of(each, repeats)
-            phases[key] = min(each.phase, phases.get(key, each.phase))
-    useful = {input_of(each, repeats) for each in real} if phases else set()
-    return Counter(phase for key, phase in phases.items() if key not in useful)
+    ignored: Iterable[Occurrence],
+    real: Iterable[Occurrence],
+    counting: Counting,
+    sampled: Container[int],
+) -> list[Occurrence]:
+    """The first failure of each input that only ever met ignored ones, and so tested nothing."""
+    firsts: dict[Hashable, Occurrence] = {}
+    for each in sorted(ignored, key=lambda each: each.phase):
+        is_single_try = counting.repeats == "count" or each.stored.result.fresh_input
+        ever_passed = (_written_test(each, counting, sampled) or each).ever_passed
+        if each.phase >= counting.first and (is_single_try or not ever_passed):
+            firsts.setdefault(input_of(each, counting, sampled), each)
+    useful = {input_of(each, counting, sampled) for each in real} if firsts else set()
+    return [each for key, each in firsts.items() if key not in useful]

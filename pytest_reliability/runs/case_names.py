@@ -1,7 +1,7 @@
 """What the names of a test function's *cases* say about them, as `3` does in `test_add[3]`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import IntEnum
 
 # With every hexadecimal digit as 0, plain searches do what a much slower pattern would.
@@ -11,6 +11,11 @@ _WORD = re.compile(r"[^\s/_,=()'\"]+")
 # Nine digits at most, since seconds since 1970 can come in sequence too.
 _COUNTER = re.compile(r"(.*?\[[^\d\[]*|\D*)(0{0,12}\d{1,9})(\D*)", re.ASCII | re.DOTALL)
 _LONGEST_STEP = 8
+_BRACKETED_CASE = re.compile(r"[^\s\[]+\[.*\]", re.DOTALL)
+_PLAIN_FUNCTION = re.compile(r"(?P<suite>[\w.$]+)::(?P<function>\w+)(?:\(.*\))?")
+
+FunctionFinder = Callable[[str, str], str]
+"""From a suite and a name, the full name of the test whose case that is, or nothing."""
 
 
 class Kind(IntEnum):
@@ -21,6 +26,37 @@ class Kind(IntEnum):
     """One after another, as seeds are."""
     NAMED = 2
     """In any other way, which may differ from run to run."""
+
+
+class Role(IntEnum):
+    """What a result is to the count of inputs. Values are stored."""
+
+    TEST = 0
+    """A written test by itself."""
+    CASE = 1
+    """One case of the written test that is its parent."""
+    SAMPLED = 2
+    """A case that is marked as a sample of use."""
+    EXAMPLES = 3
+    """A test that tried several generated inputs, the same ones every time."""
+    RANDOM = 4
+    """A test of random input. A run's columns tell that by `is_random` instead."""
+
+
+def is_bracketed_case(name: str) -> bool:
+    """Whether it is written as pytest writes a case. A title such as `Log in [admin]` is not."""
+    return _BRACKETED_CASE.fullmatch(name) is not None
+
+
+def is_plainly_a_function(parent: str) -> bool:
+    """Whether a parent is a test function, for old runs that kept nothing else of their cases.
+
+    The suites of JavaScript's runners and of Rust's can have two parts as well.
+    """
+    match = _PLAIN_FUNCTION.fullmatch(parent)
+    if not match or re.search(r"\.[cm]?[jt]sx?$", match["suite"]):
+        return False
+    return "." in match["suite"] or match["function"].startswith("test_")
 
 
 def holds_passing_value(text: str) -> bool:

@@ -8,15 +8,24 @@ from array import array
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .case_names import Kind, distant_siblings, function_of, holds_passing_value
+from .case_names import (
+    FunctionFinder,
+    Kind,
+    Role,
+    distant_siblings,
+    function_of,
+    holds_passing_value,
+    is_bracketed_case,
+)
 from .keys import digest_of, key_of, suite_hash
-from .result import Outcome, full_name, suite_in
+from .result import Outcome, Result, full_name, suite_in
 
 KEY_TYPE = np.dtype("<i8")
 
@@ -36,6 +45,8 @@ class ResultColumns:
     """Indexes into `parent_names`."""
     kinds: NDArray[np.uint8]
     """Each is a `Kind`."""
+    roles: NDArray[np.uint8]
+    """Each is a `Role`."""
     parent_names: tuple[str, ...]
     """Each is `suite::function`, or just `suite`."""
 
@@ -59,6 +70,7 @@ class ResultColumns:
             np.concatenate([results.examples for results in parts]),
             np.concatenate(parents),
             np.concatenate([results.kinds for results in parts]),
+            np.concatenate([results.roles for results in parts]),
             tuple(name for results in parts for name in results.parent_names),
         ).distinct()
 
@@ -77,6 +89,7 @@ class ResultColumns:
             self.examples[rows],
             self.parents[rows],
             self.kinds[rows],
+            self.roles[rows],
             self.parent_names,
         )
 
@@ -89,37 +102,61 @@ class ColumnsBuilder:
         self._outcomes = bytearray()
         self._parents = array("I")
         self._parent_numbers: dict[str, int] = defaultdict(count().__next__)
-        self._generated: list[tuple[int, bool, int]] = []
+        self._generated: list[tuple[int, bool, int, Role]] = []
         self._samples: dict[str, tuple[str, str]] = {}
         """The suite and the name of one test of each parent that may be a function."""
+        self._is_function: dict[str, bool] = {}
+        """What a `FunctionFinder` said of a parent. Of the others, pytest's way of naming tells."""
 
-    def add(self, suite: str, name: str, outcome: int = Outcome.PASSED) -> None:
-        """Add a test of fixed input."""
+    def add(
+        self,
+        suite: str,
+        name: str,
+        outcome: int = Outcome.PASSED,
+        finder: FunctionFinder | None = None,
+    ) -> None:
+        """Add a test of fixed input. Give a `finder` if its runner names cases unlike pytest."""
         self._keys += key_of(full_name(suite, name)).to_bytes(8, "little", signed=True)
         self._outcomes.append(outcome)
-        parent = _parent(suite, name)
+        if finder:
+            parent = self._found_parent(finder, suite, name)
+        else:
+            parent = _parent(suite, name)
+            self._samples[parent] = suite, name
         self._parents.append(self._parent_numbers[parent])
-        self._samples[parent] = suite, name
 
-    def add_passes(self, suites: Sequence[str], names: Sequence[str]) -> None:
+    def add_passes(
+        self, suites: Sequence[str], names: Sequence[str], finder: FunctionFinder | None = None
+    ) -> None:
         """`add` for each pair, but quicker."""
         self._keys += keys_of(suites, names).tobytes()
         self._outcomes += bytes([Outcome.PASSED]) * len(names)
         text = " ".join(names)
         parents = suites
-        if "[" in text or "::" in text or holds_passing_value(text):
+        if finder:
+            parents = list(map(partial(self._found_parent, finder), suites, names))
+        elif "[" in text or "::" in text or holds_passing_value(text):
             parents = list(map(_parent, suites, names))
             rows = dict(zip(parents, count())).items()
             self._samples.update((parent, (suites[row], names[row])) for parent, row in rows)
         self._parents.extend(map(self._parent_numbers.__getitem__, parents))
 
-    def add_generated(
-        self, suite: str, name: str, outcome: int, *, is_random: bool, examples: int
-    ) -> None:
-        """Add a test that makes its own inputs."""
-        self._generated.append((len(self._outcomes), is_random, examples))
-        self.add(suite, name, outcome)
-        function = full_name(suite, name.partition("[")[0])
+    def _found_parent(self, finder: FunctionFinder, suite: str, name: str) -> str:
+        function = finder(suite, name)
+        parent = function or _parent(suite, name)
+        self._is_function[parent] = bool(function) or self._is_function.get(parent, False)
+        if parent != suite and function_of(name):
+            self._samples[parent] = suite, name
+        return parent
+
+    def add_generated(self, result: Result, finder: FunctionFinder | None = None) -> None:
+        """Add a test that makes or samples its own inputs."""
+        role = Role.SAMPLED if result.sampled_inputs else Role.TEST
+        role = Role.EXAMPLES if result.examples > 1 else role
+        self._generated.append((len(self._outcomes), result.fresh_input, result.examples, role))
+        self.add(result.suite, result.name, result.outcome, finder)
+        function = finder(result.suite, result.name) if finder else ""
+        function = function or full_name(result.suite, result.name.partition("[")[0])
         self._parents[-1] = self._parent_numbers[function]
 
     def build(self, *, separate_skips: bool = False) -> ResultColumns:
@@ -132,18 +169,38 @@ class ColumnsBuilder:
         outcomes = np.frombuffer(self._outcomes, dtype=np.uint8)
         is_random = np.zeros(len(keys), dtype=bool)
         examples = np.ones(len(keys), dtype=np.uint32)
-        for row, draws_input, tried in self._generated:
+        parents = np.asarray(self._parents, dtype=np.uint32)
+        are_functions = self._are_functions()
+        self._adopt_namesakes(keys, parents)
+        roles = are_functions[parents].view(np.uint8)
+        for row, draws_input, tried, role in self._generated:
             is_random[row], examples[row] = draws_input, tried
+            roles[row] = role or roles[row]
         if separate_skips and (skips := np.flatnonzero(outcomes == Outcome.SKIPPED)).size:
             executed = np.sort(keys[outcomes != Outcome.SKIPPED])
             keys[skips[positions_in(executed, keys[skips]) >= 0]] ^= 1
-        parents = np.asarray(self._parents, dtype=np.uint32)
         names, kinds = tuple(self._parent_numbers), np.zeros(len(keys), dtype=np.uint8)
-        results = ResultColumns(keys, outcomes, is_random, examples, parents, kinds, names)
+        results = ResultColumns(keys, outcomes, is_random, examples, parents, kinds, roles, names)
         results = results.distinct()
         if cases := {parent: its for parent, its in self._samples.items() if function_of(its[1])}:
             results.kinds[:] = self._kinds(results, cases)[results.parents]
         return results
+
+    def _are_functions(self) -> Mask:
+        """For each parent, whether its tests are the cases of one written test."""
+        said = {parent: is_bracketed_case(name) for parent, (_, name) in self._samples.items()}
+        said |= self._is_function
+        return np.array([said.get(parent, False) for parent in self._parent_numbers], dtype=bool)
+
+    def _adopt_namesakes(self, keys: NDArray[np.int64], parents: NDArray[np.uint32]) -> None:
+        """Go and unittest list a test itself beside its subtests. It is one more of its cases."""
+        functions = sorted(
+            (key_of(name), name) for name, is_one in self._is_function.items() if is_one
+        )
+        if functions:
+            positions = positions_in(np.array([key for key, _ in functions]), keys)
+            numbers = np.array([self._parent_numbers[name] for _, name in functions])
+            parents[positions >= 0] = numbers[positions[positions >= 0]]
 
     def _kinds(
         self, results: ResultColumns, cases: dict[str, tuple[str, str]]

@@ -1,8 +1,35 @@
 """A *phase*: the testing between two rounds of fixing."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from .header import RunHeader, Totals
+
+
+class Counting(NamedTuple):
+    """A way of counting inputs: two settings, and the first phase that `since` lets in."""
+
+    repeats: str = "once"
+    parameter_cases: str = "together"
+    first: int = 1
+
+
+STORED_COUNTINGS = tuple(
+    Counting(repeats, cases) for repeats in ("once", "count") for cases in ("together", "separate")
+)
+"""The ways for which the ledger keeps each phase's answer ready. The first is the default."""
+
+
+class Inputs(NamedTuple):
+    """The inputs of one phase's tests."""
+
+    new: int
+    drawn: int
+    """The part of `new` that is draws. The rest are written tests."""
+    repeated: int
+    """Earlier inputs that ran again."""
+    repeated_draws: int
+    """The part of `repeated` that is draws which come again, such as sampled cases."""
 
 
 @dataclass
@@ -11,12 +38,10 @@ class PhaseCounts:
 
     executed: int = 0
     skipped: int = 0
-    inputs_in_phase: int = 0
-    """Each distinct test once: the paper's count."""
     drawn: int = 0
     """Inputs from random-input tests."""
-    by_previous_phase: dict[int, int] = field(default_factory=dict)
-    """The other inputs, by the phase that last executed them. It answers for any `since`."""
+    inputs: list[list[int]] = field(default_factory=list)
+    """Its `Inputs` under each of the `STORED_COUNTINGS`, with the markers but no globs."""
     runs_by_job: dict[str, int] = field(default_factory=dict)
     new_tests: int = 0
     moved: int = 0
@@ -36,8 +61,10 @@ class StoredPhase:
     name: str
     runs: tuple[RunHeader, ...]
     counts: PhaseCounts
-    packed_parents: bytes
-    """Its inputs by parent, which few reports need. `history.snapshot` unpacks them."""
+    packed_rows: bytes = b""
+    """Its tests, as any way of counting needs them. `history.counting.input_rows` unpacks them."""
+    packed_suppliers: bytes = b""
+    """Its new inputs by parent, counted in the default way."""
 
     @property
     def totals(self) -> Totals | None:

@@ -56,6 +56,8 @@ class Result:
     """Whether every execution tries different, random input."""
     examples: int = 1
     """The inputs that this one execution tried."""
+    sampled_inputs: bool = False
+    """Whether its test's cases are a sample of real use, so that each is an input."""
 
     @property
     def test(self) -> str:

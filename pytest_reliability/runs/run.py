@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from ..errors import Notice, UsageError
+from .case_names import FunctionFinder
 from .changes import Change, Digests
 from .columns import ColumnsBuilder, ResultColumns
 from .copies import without_copies
@@ -132,24 +133,20 @@ class RunBuilder:
         """A pass or a skip, without making a `Result`."""
         self._results.add(suite, name, outcome)
 
-    def add_passes(self, suites: Sequence[str], names: Sequence[str]) -> None:
+    def add_passes(
+        self, suites: Sequence[str], names: Sequence[str], *, finder: FunctionFinder | None = None
+    ) -> None:
         """`add_plain` for many passes at once."""
-        self._results.add_passes(suites, names)
+        self._results.add_passes(suites, names, finder)
 
-    def add(self, result: Result) -> None:
-        """Add one test's result."""
+    def add(self, result: Result, finder: FunctionFinder | None = None) -> None:
+        """Add one test's result. Give a `finder` if its runner names cases unlike pytest."""
         if result.outcome is Outcome.FLAKY and not can_be_flaky(is_random=result.fresh_input):
             result = replace(result, outcome=Outcome.FAILED)
-        if result.fresh_input or result.examples != 1:
-            self._results.add_generated(
-                result.suite,
-                result.name,
-                result.outcome,
-                is_random=result.fresh_input,
-                examples=result.examples,
-            )
+        if result.fresh_input or result.sampled_inputs or result.examples != 1:
+            self._results.add_generated(result, finder)
         else:
-            self._results.add(result.suite, result.name, result.outcome)
+            self._results.add(result.suite, result.name, result.outcome, finder)
         if result.outcome >= Outcome.FLAKY:
             self._failures.append(result)
 

@@ -92,6 +92,12 @@ _OUTCOMES = Kind(
 ANALYSIS_KEYS = (
     Key("model", _choice("robust", "paper"), "the model (default: robust)"),
     Key("repeats", _choice("once", "count"), "count a test once, or once in every phase"),
+    Key(
+        "parameter_cases",
+        _choice("together", "separate"),
+        "count a test's parameter cases as one input, or each as its own",
+    ),
+    Key("sampled_inputs", TEXTS, "tests whose cases are a sample of real use (repeatable)"),
     Key("max_risk", _POSITIVE, "the most risk to accept for each input (default: 0.001)"),
     Key(
         "max_size",

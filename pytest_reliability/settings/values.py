@@ -7,7 +7,12 @@ from typing import Any
 from ..errors import UsageError
 from .defect_rules import Rule
 
-_PAPER_DEFAULTS: dict[str, Any] = {"repeats": "count", "assume_fixed": True, "regressions": "count"}
+_PAPER_DEFAULTS: dict[str, Any] = {
+    "repeats": "count",
+    "parameter_cases": "separate",
+    "assume_fixed": True,
+    "regressions": "count",
+}
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,8 @@ class Settings:
 
     model: str = "robust"
     repeats: str = "once"
+    parameter_cases: str = "together"
+    sampled_inputs: tuple[str, ...] = ()
     max_risk: float | None = None
     max_size: float | None = None
     confidence: float = 0.95

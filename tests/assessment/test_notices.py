@@ -6,7 +6,9 @@ from pytest_reliability.runs.header import HitsRow, Totals
 
 STEADY = campaign([[9, 7, 4, 3, 3, 2, 2, 1, 1, 1], [2, 1], [1]], 400)
 OLD_TESTS = [run(passes(400)), run(passes(400), [failure(n, f"D{n}") for n in range(9)])]
-PARAMETRISED = [Result("app", f"test_one[{n}]", Outcome.PASSED) for n in range(90)]
+PARAMETRISED = [
+    Result("app", f"test_one[{n}]", Outcome.PASSED, sampled_inputs=True) for n in range(90)
+]
 
 
 def table(phase, hits):

@@ -5,6 +5,7 @@ import pytest
 from support.drivers import counts
 
 GREEN = """
+    @pytest.mark.sampled_inputs
     @pytest.mark.parametrize("n", range(30))
     def test_it(n):
         pass

@@ -4,6 +4,7 @@ import pytest
 from support.scenarios import gaps
 
 SUITE = """
+@pytest.mark.sampled_inputs
 @pytest.mark.parametrize("n", range(20))
 def test_n(n): pass
 

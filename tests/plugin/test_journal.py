@@ -34,7 +34,9 @@ def test_waits():
 
 @pytest.fixture(autouse=True)
 def _small_target(suite):
-    suite.write("[tool.pytest-reliability]\nmax_risk = 0.5", "pyproject.toml")
+    suite.write(
+        '[tool.pytest-reliability]\nmax_risk = 0.5\nsampled_inputs = ["unit/"]', "pyproject.toml"
+    )
     suite.write("@pytest.mark.parametrize('n', range(20))\ndef test_n(n): pass", "unit/test_n.py")
 
 

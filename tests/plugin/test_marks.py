@@ -20,3 +20,22 @@ from pytest_reliability.plugin.marks import _id_in_link
 )
 def test_the_id_in_a_link(path, defect):
     assert _id_in_link(f"https://t.example/{path}") == defect
+
+
+def test_sampled_cases_count_alike_in_the_plugin_and_its_junit_file(suite, cli):
+    suite.write("""
+        pytestmark = pytest.mark.sampled_inputs
+
+        @pytest.mark.defect("SAMPLED")
+        @pytest.mark.parametrize("n", range(10))
+        def test_corpus(n): assert n > 2
+
+        @pytest.mark.defect("WRITTEN")
+        @pytest.mark.sampled_inputs(False)
+        @pytest.mark.parametrize("n", range(10))
+        def test_edges(n): assert n > 2
+    """)
+    ours = suite.record("--strict-markers", "-n2", "--junitxml=results.xml", plugins=["xdist"])
+    for report in (ours, cli.json(suite.root / "results.xml")):
+        assert {d["id"]: d["hits"] for d in report["defects"]} == {"SAMPLED": 3, "WRITTEN": 1}
+        assert report["inputs"] == 11

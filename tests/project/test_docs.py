@@ -45,7 +45,7 @@ def blocks(language):
 @pytest.mark.parametrize("session", blocks("console"))
 def test_commands_print_what_is_shown(suite, session):
     """A command must succeed, unless the page goes on to show its status with `echo $?`."""
-    suite.write("@pytest.mark.parametrize('n', range(400))\ndef test_it(n): pass")
+    suite.write("".join(f"def test_{number}(): pass\n" for number in range(400)))
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     status = 0
     for step in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]:

@@ -17,6 +17,7 @@ from pytest_reliability.runs.keys import key_of
 
 STORED = Path(__file__).parents[1] / "history" / "version-1.db"
 EXPECTED = json.loads(Path(__file__).with_name("version-1.json").read_text("utf-8"))
+RESULT_FIELDS = 8  # Later releases may add more.
 NAMES = {key_of(f"{SUITE}::test_{number}"): number for number in range(2000)}
 
 
@@ -53,7 +54,12 @@ def numbers_by_facts(columns):
 
 def contents(stored):
     failures = [
-        [NAMES[each.key], astuple(each.whole_result()), astuple(each.signature), each.is_further]
+        [
+            NAMES[each.key],
+            astuple(each.whole_result())[:RESULT_FIELDS],
+            astuple(each.signature),
+            each.is_further,
+        ]
         for each in stored.failures
     ]
     return asdict(stored.header) | {

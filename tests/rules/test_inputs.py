@@ -3,7 +3,7 @@ import pytest
 from support.records import header, occurrence
 
 from pytest_reliability.rules import inputs
-from pytest_reliability.runs.phase import PhaseCounts
+from pytest_reliability.runs.phase import Counting
 from pytest_reliability.runs.result import Outcome, Result
 
 
@@ -105,28 +105,10 @@ def test_a_move_is_taken_back_when_the_old_test_still_runs(
     assert are_two.tolist() == [expected]
 
 
-@pytest.mark.parametrize(
-    ("repeats", "first", "counted", "repeated"),
-    [("once", 1, 15, 70), ("once", 2, 45, 40), ("once", 3, 85, 0), ("count", 1, 85, 0)],
-)
-def test_a_test_is_an_input_in_the_first_included_phase_that_runs_it(
-    repeats, first, counted, repeated
-):
-    third = PhaseCounts(inputs_in_phase=85, drawn=5, by_previous_phase={0: 10, 1: 30, 2: 40})
-    assert inputs.counted_inputs(third, repeats, first) == counted
-    assert inputs.repeated_tests(third, repeats, first) == repeated
-
-
-def test_old_tests_count_again_where_since_begins():
-    assert [inputs.counts_old_tests(phase, "once", 2) for phase in (2, 3)] == [True, False]
-    assert not inputs.counts_old_tests(1, "once", 1)
-    assert inputs.counts_old_tests(3, "count", 1)
-
-
 def test_a_test_that_fails_again_is_one_hit_unless_repeats_count():
     failures = occurrence(header(1)), occurrence(header(2))
-    assert len({inputs.input_of(each, "once") for each in failures}) == 1
-    assert len({inputs.input_of(each, "count") for each in failures}) == 2
+    assert len({inputs.input_of(each, Counting("once"), ()) for each in failures}) == 1
+    assert len({inputs.input_of(each, Counting("count"), ()) for each in failures}) == 2
 
 
 def test_an_input_is_wasted_if_it_only_ever_met_an_ignored_failure():
@@ -138,4 +120,4 @@ def test_an_input_is_wasted_if_it_only_ever_met_an_ignored_failure():
         occurrence(header(3), test=4, is_random=True, ever_passed=True),
     ]
     real = [occurrence(header(3), test=3)]
-    assert inputs.wasted_inputs(ignored, real, "once", first=1) == {1: 1, 3: 1}
+    assert [each.phase for each in inputs.wasted_inputs(ignored, real, Counting(), ())] == [1, 3]

@@ -2,18 +2,22 @@
 
 import sqlite3
 import zlib
+from collections.abc import Collection
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...runs.columns import Numbers
+from ...rules.input_counts import starts_of
+from ...runs.case_names import Role
+from ...runs.columns import Mask, Numbers
 from ..storage.packing import pack, unpack
 
 NO_PHASE = 0
 """Phases are numbered from 1."""
 
 _NO_REVISION, _SEVERAL_REVISIONS = 0, 1
-_BY_TEST, _BY_PARENT = 6, 2
+_BY_TEST, _BY_PARENT = 7, 2
 
 
 class KnownTests:
@@ -23,13 +27,14 @@ class KnownTests:
         row = db.execute("SELECT clean_inputs, columns FROM ledger_tests").fetchone()
         self.clean_inputs: int = row[0] if row else 0
         """How many fresh inputs have passed, in all."""
+        self.sampled = marked_as_sampled(db)
         stored = unpack(row[1]) if row else [np.zeros(0)] * (_BY_TEST + _BY_PARENT)
         self._name_columns([column.astype(np.int32) for column in stored])
 
     def _name_columns(self, columns: list[NDArray[np.int32]]) -> None:
         self._columns = columns
         self.first_phase, self.last_phase, self._passed_on, self.passes, self.draws = columns[:5]
-        self.parents, self.parent_draws, self.parent_clean_draws = columns[5:]
+        self.batches, self.parents, self.parent_draws, self.parent_clean_draws = columns[5:]
 
     def grow(self, tests: int, parents: int) -> None:
         """Make room for so many tests and parents in all."""
@@ -47,15 +52,53 @@ class KnownTests:
             is_only = (before == _NO_REVISION) | (before == code)
             self._passed_on[tests] = np.where(is_only, code, _SEVERAL_REVISIONS)
 
+    def note_markers(self, parents: Numbers, roles: Numbers) -> bool:
+        """Note which parents are now marked as sampled, and say if that changed for an old one."""
+        size = len(self.parent_draws)
+        is_marked, is_unmarked = np.zeros(size, dtype=bool), np.zeros(size, dtype=bool)
+        is_marked[parents[roles >= Role.SAMPLED]] = True
+        is_unmarked[parents[roles < Role.SAMPLED]] = True
+        before = self.is_sampled()
+        now = (before | is_marked) & ~is_unmarked
+        self.sampled = frozenset(np.flatnonzero(now).tolist())
+        changed = now != before
+        return bool(changed.any() and changed[self.parents[self.last_phase != NO_PHASE]].any())
+
+    def is_sampled(self) -> Mask:
+        """For each parent, whether all of its tests had the marker when they last ran."""
+        return as_mask(self.sampled, len(self.parent_draws))
+
     def passed_on_other_revision(self, test: int, revision: str) -> bool:
         """Whether the test has passed on a known revision other than this known one."""
         return revision != "" and self._passed_on[test] not in (_NO_REVISION, _code(revision))
 
+    def batch_has_passed(self, parent: int, batch: int) -> bool:
+        """Whether any of these cases of a function has passed. Ask only once all runs are in."""
+        return (parent << 32 | batch) in self._passed_batches
+
+    @cached_property
+    def _passed_batches(self) -> set[int]:
+        pairs = self.parents[self.passes > 0].astype(np.int64) << 32 | self.batches[self.passes > 0]
+        return set(pairs[starts_of(pairs)].tolist())
+
     def save(self, db: sqlite3.Connection) -> None:
         """Write the columns back."""
         db.execute("DELETE FROM ledger_tests")
-        row = self.clean_inputs, pack(self._columns)
-        db.execute("INSERT INTO ledger_tests VALUES (?, ?)", row)
+        row = self.clean_inputs, pack([sorted(self.sampled)]), pack(self._columns)
+        db.execute("INSERT INTO ledger_tests VALUES (?, ?, ?)", row)
+
+
+def marked_as_sampled(db: sqlite3.Connection) -> frozenset[int]:
+    """The parents whose tests all had the marker `sampled_inputs` when they last ran."""
+    row = db.execute("SELECT sampled FROM ledger_tests").fetchone()
+    return frozenset(unpack(row[0])[0].tolist() if row else ())
+
+
+def as_mask(parents: Collection[int], size: int) -> Mask:
+    """For each of so many parents, whether it is among these."""
+    mask = np.zeros(size, dtype=bool)
+    mask[list(parents)] = True
+    return mask
 
 
 def _code(revision: str) -> int:

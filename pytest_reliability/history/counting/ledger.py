@@ -5,6 +5,7 @@ a change of the rules makes the ledger start again. Its tables call a test's par
 """
 
 import sqlite3
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -19,9 +20,10 @@ from ...text.progress import progress
 from ..storage.commits import read_commits
 from ..storage.numbering import NumberedResults
 from ..storage.runs import RunTable
+from .input_rows import input_rows
 from .known_tests import NO_PHASE, KnownTests
 from .moves import MoveContext, Moves
-from .phase_counts import PhaseCounter
+from .phase_counts import PhaseCounter, recount_phases
 from .same_names import SameNamedTests
 from .settling import Settler
 from .tables import is_current, start_afresh
@@ -60,9 +62,15 @@ class _Ledger:
         self._known, self._moves = KnownTests(db), Moves(db)
         self._same_named = SameNamedTests(runs.numbering, self._known)
         self._settler = Settler(db, runs, self._known, ancestry)
+        self._runs_by_phase: dict[str, list[RunHeader]] = defaultdict(list)
+        for run in runs.headers.values():
+            self._runs_by_phase[run.phase_key].append(run)
+        self._markers_changed = False
 
     def save(self) -> None:
         """Write what is kept in memory between one run and the next."""
+        if self._markers_changed:
+            recount_phases(self._db, self._known.is_sampled())
         self._known.save(self._db)
         self._moves.save(self._db)
 
@@ -76,13 +84,35 @@ class _Ledger:
         counter = PhaseCounter(self._db, run.phase_key)
         is_fresh = counter.enter(run, results, executed, self._known)
         counter.note_vanished(numbering.parent_names)
-        counter.save()
+        self._markers_changed |= self._known.note_markers(executed.parents, executed.roles)
         self._settler.apply(number, counter.number, results)
         context = MoveContext(executed.tests, self._known, self._same_named)
         self._guess_moves(run, counter.number, executed, context)
         self._remember(run, counter.number, executed, is_fresh)
-        self._moves.take_back(context)
+        for phase in self._moves.take_back(context):
+            if phase != counter.number:
+                self._save_phase(PhaseCounter(self._db, self._key_of(phase)), run)
+        self._save_phase(counter, run)
         self._enter_failures(number, counter.number, executed)
+
+    def _save_phase(self, counter: PhaseCounter, latest: RunHeader) -> None:
+        def shares_revision(phase: int) -> bool:
+            ours, theirs = (
+                [run for run in self._runs_by_phase[key] if run.position <= latest.position]
+                for key in (counter.key, self._key_of(phase) or counter.key)
+            )
+            return any(run.has_revision_of(other) for run in ours for other in theirs)
+
+        moved = self._moves.in_phase(counter.number)
+        rows = input_rows(counter.members, moved, self._known, counter.number, shares_revision)
+        counter.save(rows, self._known.is_sampled())
+
+    def _key_of(self, phase: int) -> str:
+        """It is empty for a phase that has not been saved yet."""
+        row = self._db.execute(
+            "SELECT key FROM ledger_phases WHERE number = ?", (phase,)
+        ).fetchone()
+        return row[0] if row else ""
 
     def _guess_moves(
         self, run: RunHeader, phase: int, executed: NumberedResults, context: MoveContext
@@ -119,12 +149,13 @@ class _Ledger:
         known, revision = self._known, self._runs.headers[number].revision
         failed = executed.where(executed.outcomes >= Outcome.FLAKY)
         keys = self._runs.numbering.keys[failed.tests]
-        columns = (each.tolist() for each in (keys, failed.tests, failed.parents, failed.is_random))
+        columns = keys, failed.tests, failed.parents, failed.roles, failed.is_random
         facts = {}
-        for key, test, parent, is_random in zip(*columns, strict=True):
+        for key, test, parent, role, is_random in zip(*(c.tolist() for c in columns), strict=True):
             facts[key] = (
                 test,
                 parent,
+                role,
                 int(known.draws[test]),
                 int(known.parent_draws[parent]),
                 not is_random and bool(known.first_phase[test] < phase),
@@ -135,7 +166,7 @@ class _Ledger:
             (number,),
         )
         self._db.executemany(
-            "INSERT INTO ledger_failures (run, failure, test, origin, draw, origin_draws,"
-            " is_old_test, passed_before) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            "INSERT INTO ledger_failures (run, failure, test, origin, role, draw, origin_draws,"
+            " is_old_test, passed_before) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
             [(number, failure, *facts[key]) for failure, key in failures],
         )

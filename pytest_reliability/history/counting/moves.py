@@ -5,7 +5,6 @@ they are read, so that it can be taken back once both tests turn out to exist.
 """
 
 import sqlite3
-from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,8 +16,8 @@ from ...runs.columns import Mask, Numbers, positions_in
 from ...runs.phase import PhaseCounts
 from ..storage.numbering import NumberedResults
 from ..storage.packing import pack, unpack
+from .input_rows import Moved
 from .known_tests import NO_PHASE, KnownTests
-from .phase_counts import sums
 from .same_names import SameNamedTests, in_turn
 
 MoveRows = NDArray[np.void]
@@ -97,8 +96,8 @@ class Moves:
         rows["replaces"] = True
         self._rows = np.concatenate([self._rows, rows])
 
-    def take_back(self, context: MoveContext) -> None:
-        """Drop the moves that this run disproves."""
+    def take_back(self, context: MoveContext) -> list[int]:
+        """Drop the moves that this run disproves, and return the phases that they were in."""
         tests, formers = self._rows["test"], self._rows["former"]
         ran, former_ran = (positions_in(context.executed, each) >= 0 for each in (tests, formers))
         is_wrong = are_two_tests(
@@ -108,8 +107,10 @@ class Moves:
             old_had_run=self._rows["former_phase"],
         )
         wrong, self._rows = self._rows[is_wrong], self._rows[~is_wrong]
-        for phase in np.unique(wrong["phase"]):
+        phases: list[int] = np.unique(wrong["phase"]).tolist()
+        for phase in phases:
             self._guess_again(wrong[wrong["phase"] == phase], phase, context)
+        return phases
 
     def _guess_again(self, rows: MoveRows, phase: int, context: MoveContext) -> None:
         """The test may have moved after all, from another one that has not run since."""
@@ -132,30 +133,23 @@ class Moves:
         is_free[context.executed] = is_free[self._rows["former"]] = False
         return np.flatnonzero(is_free)
 
-    def applied(
-        self, phase: int, counts: PhaseCounts, packed_parents: bytes
-    ) -> tuple[PhaseCounts, bytes]:
-        """A phase's counts, as they would be had its moved tests kept their names."""
+    def in_phase(self, phase: int) -> Moved:
+        """The tests of fixed input that came to the phase by a move."""
+        rows = self._rows[(self._rows["phase"] == phase) & (self._rows["inputs"] > 0)]
+        return Moved(rows["test"], rows["former"], rows["former_phase"], _are_copies(rows))
+
+    def applied(self, phase: int, counts: PhaseCounts) -> PhaseCounts:
+        """A phase's counts of tests, as they would be had its moved tests kept their names."""
         if phase not in self._phases:
-            return counts, packed_parents
+            return counts
         rows = self._rows[self._rows["phase"] == phase]
-        by_phase = Counter(counts.by_previous_phase)
-        by_phase.update(sums(rows["former_phase"], rows["inputs"]))
-        by_phase[NO_PHASE] -= int(rows["inputs"].sum())
-        parents, fresh_inputs, all_inputs = unpack(packed_parents)
-        np.subtract.at(fresh_inputs, positions_in(parents, rows["parent"]), rows["inputs"])
-        twice = rows[(rows["replaces"] > 0) & (rows["former_phase"] == phase)]
-        np.subtract.at(all_inputs, positions_in(parents, twice["parent"]), twice["inputs"])
-        counts = replace(
+        return replace(
             counts,
-            executed=counts.executed - len(twice),
-            inputs_in_phase=counts.inputs_in_phase - int(twice["inputs"].sum()),
-            by_previous_phase=+by_phase,
+            executed=counts.executed - int(_are_copies(rows).sum()),
             new_tests=counts.new_tests - len(rows),
             moved=len(rows),
             replaced=int(rows["replaces"].sum()),
         )
-        return counts, pack([parents, fresh_inputs, all_inputs])
 
     def original(self, test: int) -> int:
         """The number that a test of fixed input had before it ever moved."""
@@ -171,6 +165,11 @@ class Moves:
     def _formers(self) -> dict[int, int]:
         rows = self._rows[self._rows["inputs"] > 0]
         return dict(zip(rows["test"].tolist(), rows["former"].tolist(), strict=True))
+
+
+def _are_copies(rows: MoveRows) -> Mask:
+    are_copies: Mask = (rows["replaces"] > 0) & (rows["former_phase"] == rows["phase"])
+    return are_copies
 
 
 def _paired(rows: MoveRows, candidates: Numbers, context: MoveContext) -> MoveRows:

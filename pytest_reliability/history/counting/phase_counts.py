@@ -6,18 +6,20 @@ each other, so a random-input test adds one draw for each turn.
 
 import json
 import sqlite3
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
+from ...rules.input_counts import InputRows, count_rows
 from ...rules.inputs import are_fresh, job_of
+from ...runs.case_names import Role
 from ...runs.columns import Mask, Numbers, positions_in
 from ...runs.header import RunHeader
-from ...runs.phase import PhaseCounts
+from ...runs.phase import STORED_COUNTINGS, PhaseCounts
 from ...runs.result import were_executed
 from ..storage.numbering import NumberedResults
 from ..storage.packing import pack, pieces, unpack
+from .input_rows import Members, pack_rows, unpack_rows
 from .known_tests import NO_PHASE, KnownTests
 
 
@@ -25,16 +27,14 @@ class PhaseCounter:
     """One phase's stored counts and members, to which runs are added."""
 
     def __init__(self, db: sqlite3.Connection, key: str) -> None:
-        self._db, self._key = db, key
-        query = "SELECT number, tally, origins, members FROM ledger_phases WHERE key = ?"
+        self._db, self.key = db, key
+        query = "SELECT number, tally, members FROM ledger_phases WHERE key = ?"
         row = db.execute(query, (key,)).fetchone() or _blank_row(db)
         self.number: int = row[0]
         self._counts = counts_from_json(row[1])
-        parents, fresh_inputs, all_inputs = (column.tolist() for column in unpack(row[2]))
-        self._fresh_by_parent = Counter(dict(zip(parents, fresh_inputs, strict=True)))
-        self._all_by_parent = Counter(dict(zip(parents, all_inputs, strict=True)))
-        members: Sequence[Numbers] = unpack(row[3])
-        self._tests, self._turns, self._parents, self._skipped = members
+        *members, skipped = unpack(row[2])
+        self.members = Members(*members)
+        self._skipped: Numbers = skipped
 
     def enter(
         self, run: RunHeader, results: NumberedResults, executed: NumberedResults, known: KnownTests
@@ -51,9 +51,10 @@ class PhaseCounter:
             is_new_draw=is_further,
         )
         self._counts.new_tests += int(is_first.sum())
-        self._counts.drawn += int(executed.examples[executed.is_random & is_fresh].sum())
-        self._fresh_by_parent.update(sums(executed.parents[is_fresh], executed.examples[is_fresh]))
         self._admit(executed.where(is_new_here), turn, known)
+        drawn = executed.where(executed.is_random & is_fresh)
+        self._counts.drawn += int(drawn.examples.sum())
+        self.members.draws[positions_in(self.members.tests, drawn.tests)] += drawn.examples
         self._note_skips(results.tests[~were_executed(results.outcomes)])
         return is_fresh
 
@@ -65,72 +66,88 @@ class PhaseCounter:
 
     def _take_turn(self, executed: NumberedResults, turn: int) -> tuple[Mask, Mask]:
         """Which tests are new to the phase, and which no job has yet run in so late a turn."""
-        positions = positions_in(self._tests, executed.tests)
+        positions, turns = positions_in(self.members.tests, executed.tests), self.members.turns
         is_new = positions < 0
         known, is_further = positions[~is_new], is_new.copy()
-        is_further[~is_new] = self._turns[known] < turn
-        self._turns[known] = np.maximum(self._turns[known], turn)
+        is_further[~is_new] = turns[known] < turn
+        turns[known] = np.maximum(turns[known], turn)
         return is_new, is_further
 
     def _admit(self, new: NumberedResults, turn: int, known: KnownTests) -> None:
-        counts = self._counts
-        counts.executed += len(new.tests)
-        counts.inputs_in_phase += int(new.examples.sum())
-        fixed = new.where(~new.is_random)
-        for phase, inputs in sums(known.last_phase[fixed.tests], fixed.examples).items():
-            counts.by_previous_phase[phase] = counts.by_previous_phase.get(phase, 0) + inputs
-        self._all_by_parent.update(sums(new.parents, new.examples))
-        turns = np.full(len(new.tests), turn, dtype=np.int32)
-        if len(self._tests):
-            at = np.searchsorted(self._tests, new.tests)
-            self._tests = np.insert(self._tests, at, new.tests)
-            self._turns = np.insert(self._turns, at, turns)
-            self._parents = np.insert(self._parents, at, new.parents)
-        else:
-            self._tests, self._turns, self._parents = new.tests, turns, new.parents
+        self._counts.executed += len(new.tests)
+        roles = new.roles.astype(np.uint8)
+        roles[roles == Role.SAMPLED] = Role.CASE  # A marker can come and go: see `KnownTests`.
+        roles[new.is_random] = Role.RANDOM
+        turns = np.full(len(roles), turn, dtype=np.int32)
+        previous, draws = (
+            known.last_phase[new.tests],
+            np.zeros(len(roles), dtype=new.examples.dtype),
+        )
+        added = Members(new.tests, new.parents, turns, roles, previous, new.examples, draws)
+        if len(self.members.tests):
+            at = np.searchsorted(self.members.tests, new.tests)
+            added = Members(*map(np.insert, self.members, [at] * len(added), added))
+        self.members = added
 
     def _note_skips(self, skipped: Numbers) -> None:
         skipped = np.union1d(self._skipped, skipped)
-        self._skipped = skipped[positions_in(self._tests, skipped) < 0]
+        self._skipped = skipped[positions_in(self.members.tests, skipped) < 0]
         self._counts.skipped = len(self._skipped)
 
     def note_vanished(self, parent_names: Sequence[str]) -> None:
         """Count the previous phase's tests that this one lacks, and name the parent of most."""
         query = "SELECT members FROM ledger_phases WHERE number = ?"
         for (members,) in self._db.execute(query, (self.number - 1,)):
-            tests, _, parents, _ = unpack(members)
-            gone = parents[positions_in(self._tests, tests) < 0]
+            tests, parents = unpack(members, first=2)
+            gone = parents[positions_in(self.members.tests, tests) < 0]
             ranked = [(-n, parent_names[each]) for each, n in sums(gone, None).items()]
             self._counts.vanished = len(gone)
             self._counts.vanished_from = min(ranked, default=(0, ""))[1]
 
-    def save(self) -> None:
-        """Write the phase back."""
-        parents = sorted(self._all_by_parent.keys() | self._fresh_by_parent.keys())
-        fresh_inputs = [self._fresh_by_parent[each] for each in parents]
-        all_inputs = [self._all_by_parent[each] for each in parents]
+    def save(self, rows: InputRows, is_sampled: Mask) -> None:
+        """Write the phase back, with the rows that its members now make."""
         self._db.execute(
-            "REPLACE INTO ledger_phases VALUES (?, ?, ?, ?, ?)",
+            "REPLACE INTO ledger_phases VALUES (?, ?, ?, ?, ?, ?)",
             (
                 self.number,
-                self._key,
-                json.dumps(vars(self._counts), separators=(",", ":")),
-                pack([parents, fresh_inputs, all_inputs]),
-                pack([self._tests, self._turns, self._parents, self._skipped]),
+                self.key,
+                *_answers(self._counts, rows, is_sampled),
+                pack_rows(rows, self.number),
+                pack([*self.members, self._skipped]),
             ),
         )
 
 
+def recount_phases(db: sqlite3.Connection, is_sampled: Mask) -> None:
+    """Renew every phase's ready answers, since a marker also holds for a test's earlier runs."""
+    phases = db.execute("SELECT number, tally, input_rows FROM ledger_phases").fetchall()
+    db.executemany(
+        "UPDATE ledger_phases SET tally = ?, suppliers = ? WHERE number = ?",
+        (
+            (*_answers(counts_from_json(tally), unpack_rows(rows, number), is_sampled), number)
+            for number, tally, rows in phases
+        ),
+    )
+
+
+def _answers(counts: PhaseCounts, rows: InputRows, is_sampled: Mask) -> tuple[str, bytes]:
+    """The counts with their inputs brought up to date, and the suppliers, as they are stored."""
+    counted = [count_rows(rows, counting, is_sampled) for counting in STORED_COUNTINGS]
+    counts.inputs = [list(each.total()) for each in counted]
+    new = counted[0].new
+    return json.dumps(vars(counts), separators=(",", ":")), pack(
+        [rows.parents[new > 0], new[new > 0]]
+    )
+
+
 def counts_from_json(text: str) -> PhaseCounts:
     """A phase's counts, as they are stored."""
-    counts = PhaseCounts(**json.loads(text))
-    counts.by_previous_phase = {int(k): n for k, n in counts.by_previous_phase.items()}
-    return counts
+    return PhaseCounts(**json.loads(text))
 
 
-def _blank_row(db: sqlite3.Connection) -> tuple[int, str, bytes, bytes]:
+def _blank_row(db: sqlite3.Connection) -> tuple[int, str, bytes]:
     [(last,)] = db.execute("SELECT coalesce(max(number), 0) FROM ledger_phases")
-    return last + 1, "{}", pack([[]] * 3), pack([[]] * 4)
+    return last + 1, "{}", pack([[]] * (len(Members._fields) + 1))
 
 
 def sums(labels: Numbers, amounts: Numbers | None) -> dict[int, int]:

@@ -4,17 +4,22 @@ import sqlite3
 
 from ..storage.schema import execute_all, outdate_ledger
 
-VERSION = 2
+VERSION = 3
 """Raise it when these tables or a counting rule change. Every history is then counted again."""
 
 _TABLES = """
-CREATE TABLE ledger_tests (clean_inputs INTEGER NOT NULL, columns BLOB NOT NULL);
+CREATE TABLE ledger_tests (
+    clean_inputs INTEGER NOT NULL,
+    sampled BLOB NOT NULL,
+    columns BLOB NOT NULL
+);
 CREATE TABLE ledger_moves (columns BLOB NOT NULL);
 CREATE TABLE ledger_phases (
     number INTEGER PRIMARY KEY,
     key TEXT NOT NULL UNIQUE,
     tally TEXT NOT NULL,
-    origins BLOB NOT NULL,
+    suppliers BLOB NOT NULL,
+    input_rows BLOB NOT NULL,
     members BLOB NOT NULL
 );
 CREATE TABLE ledger_failures (
@@ -22,6 +27,7 @@ CREATE TABLE ledger_failures (
     failure INTEGER NOT NULL,
     test INTEGER NOT NULL,
     origin INTEGER NOT NULL,
+    role INTEGER NOT NULL,
     draw INTEGER NOT NULL,
     origin_draws INTEGER NOT NULL,
     is_old_test INTEGER NOT NULL,

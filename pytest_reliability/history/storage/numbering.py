@@ -4,12 +4,13 @@ The numbers hold within one history only. Its table of parents is called `origin
 """
 
 import sqlite3
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...runs.case_names import Role, is_plainly_a_function
 from ...runs.columns import KEY_TYPE, Numbers, ResultColumns, positions_in
 from .packing import pack, unpack
 
@@ -24,6 +25,7 @@ class NumberedResults:
     examples: Numbers
     parents: Numbers
     kinds: Numbers
+    roles: Numbers
 
     def where(self, mask: NDArray[np.bool_]) -> "NumberedResults":
         """The rows that the mask picks."""
@@ -36,11 +38,17 @@ class NumberedResults:
         return pack(vars(self).values())
 
     @classmethod
-    def unpacked(cls, blob: bytes) -> "NumberedResults":
-        """The reverse of `packed`."""
+    def unpacked(cls, blob: bytes, names: Callable[[], Sequence[str]]) -> "NumberedResults":
+        """The reverse of `packed`. Format version 1 needs the `names` of the parents."""
         tests, outcomes, is_random, examples, parents, *rest = unpack(blob)
-        kinds = rest[0] if rest else np.zeros_like(tests)  # Format version 1 has none.
-        return cls(tests, outcomes, is_random.astype(bool), examples, parents, kinds)
+        kinds = rest[0] if rest else np.zeros_like(tests)
+        roles = rest[1] if rest[1:] else _roles_by_parent(examples, parents, names())
+        return cls(tests, outcomes, is_random.astype(bool), examples, parents, kinds, roles)
+
+
+def _roles_by_parent(examples: Numbers, parents: Numbers, names: Sequence[str]) -> Numbers:
+    functions = [each for each in np.unique(parents).tolist() if is_plainly_a_function(names[each])]
+    return np.select([examples > 1, np.isin(parents, functions)], [Role.EXAMPLES, Role.CASE])
 
 
 class Numbering:
@@ -66,6 +74,7 @@ class Numbering:
             results.examples[order],
             parents[order],
             results.kinds[order],
+            results.roles[order],
         )
 
     def numbers_of(self, keys: Collection[int]) -> Numbers:
@@ -83,6 +92,7 @@ class Numbering:
             results.examples.astype(np.uint32),
             parents.astype(np.uint32),
             results.kinds.astype(np.uint8),
+            results.roles.astype(np.uint8),
             tuple(self.parent_names[number] for number in used),
         ).distinct()
 

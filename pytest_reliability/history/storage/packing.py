@@ -40,10 +40,11 @@ def pieces(length: int) -> Iterator[slice]:
     return (slice(start, start + _LONG_COLUMN) for start in range(0, length, _LONG_COLUMN))
 
 
-def unpack(blob: bytes) -> list[Column]:
-    """The columns in a blob."""
-    columns, start = [], 0
-    while start < len(blob):
+def unpack(blob: bytes, first: int | None = None) -> list[Column]:
+    """The columns in a blob, or only the `first` so many."""
+    columns: list[Column] = []
+    start = 0
+    while start < len(blob) and len(columns) != first:
         end = start + 4 + int.from_bytes(blob[start : start + 4], "little")
         differences = np.frombuffer(zlib.decompress(blob[start + 4 : end]), dtype=_STORED_TYPE)
         columns.append(np.cumsum(differences, dtype=np.int64))

@@ -116,7 +116,7 @@ class RunTable:
         if number in self._inserted:
             return self._inserted[number]
         [(blob,)] = self._db.execute("SELECT columns FROM rosters WHERE run = ?", (number,))
-        return NumberedResults.unpacked(blob)
+        return NumberedResults.unpacked(blob, lambda: self.numbering.parent_names)
 
     def test_list(self, number: int, kind: str) -> Numbers:
         """The numbers of one run's `UNFINISHED` tests, or of those `LEFT_OUT`, in order."""

@@ -6,8 +6,10 @@ Where the two aims conflict the second wins, since a test that looks new adds fa
 import re
 from functools import cache
 
+from ...runs.case_names import FunctionFinder
 from ...runs.pytest_names import without_xdist_group
 from ..run_properties import RUN_TOKEN
+from .cases import CommonForms, google_function, in_no_function, may_hold_cases
 from .elements import Case, Columns, Suite, properties_in
 
 _SCRIPT = re.compile(r"(?:[/\\].*|\.(?:spec|test|cy|e2e|setup))\.[cm]?[jt]sx?$|^\w+\.[cm]?[jt]sx?$")
@@ -20,6 +22,7 @@ _TIMESTAMP = re.compile(r"[-_ ]?\b20\d\d-?\d\d-?\d\d[T_ ]?\d\d[:-]?\d\d[:-]?\d\d
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _JAVA_OBJECT_HASH = re.compile(r"(?<=[\w;])@[0-9a-f]{6,8}(?![\w.])")
 _LONGEST_PATH = 1000
+_SCRIPT_ROOTS = {"jest tests", "vitest tests", "Mocha Tests"}
 _PYTEST_HEADER = ["name", "errors", "failures", "skipped", "tests", "time", "timestamp", "hostname"]
 
 
@@ -40,6 +43,23 @@ class Naming:
         self._titles_matter = _titles_matter(lineage[0], suite)
         self._may_be_node = "disabled" in suite.attributes
         self._suite_names = cache(self._suite_name)
+        self.finder = None if self.is_pytest else self._finder(lineage)
+        """How its cases show their test functions, unless they do as pytest's."""
+
+    def finder_for(self, names: list[str]) -> FunctionFinder | None:
+        """The finder, unless none of these names needs it."""
+        if self.finder in (None, google_function) or may_hold_cases("\0".join(names)):
+            return self.finder
+        return None
+
+    def _finder(self, lineage: list[Suite]) -> FunctionFinder:
+        if lineage[0].name == "AllTests" and "/" in lineage[-1].name:
+            return google_function
+        has_titles = self._titles_matter or self._project or lineage[0].name in _SCRIPT_ROOTS
+        if has_titles or any(map(is_script, [self._file, *self._titles])):
+            return in_no_function
+        forms, is_of_script = CommonForms(), cache(_is_of_script)
+        return lambda suite, name: "" if is_of_script(suite) else forms(suite, name)
 
     def identities(self, cases: Columns) -> tuple[list[str], list[str]]:
         """The `suite` of each case, and its `name`."""
@@ -77,6 +97,10 @@ class Naming:
         parts += [title for title in self._titles if use_titles or is_script(title)]
         name = "::".join(dict.fromkeys(filter(None, [*parts, _stable(classname)]))) or _stable(file)
         return f"{name} [{self._project}]" if self._project else name
+
+
+def _is_of_script(suite: str) -> bool:
+    return any(map(is_script, suite.split("::")))
 
 
 def _is_pytest(root: Suite, suite: Suite) -> bool:

@@ -62,7 +62,7 @@ class _Reading:
         if naming.is_pytest and not self.repeats.lets_pass(suite, zip(suites, names, strict=True)):
             return False
         self._release_failures(suite, cases["name"])
-        self._builder.add_passes(suites, names)
+        self._builder.add_passes(suites, names, finder=naming.finder_for(names))
         return True
 
     def case(self, case: Case) -> None:
@@ -133,7 +133,7 @@ class _Reading:
         if isinstance(meaning, Problem):
             self._builder.problems.append(meaning)
         else:
-            self._builder.add(meaning)
+            self._builder.add(meaning, naming.finder)
             self._builder.add_further(meaning, all_failures(case, is_pytest=naming.is_pytest))
 
     def _gaps(self) -> tuple[Problem, ...]:

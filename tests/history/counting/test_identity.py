@@ -3,12 +3,17 @@
 import random
 import uuid
 from dataclasses import replace
+from functools import partial
 
 import pytest
-from support.scenarios import assessed, codes, run, statuses
+from support import scenarios
+from support.scenarios import codes, run, statuses
 
 from pytest_reliability import Failure, Outcome, Result, Run
 from pytest_reliability.runs.selection import Selection
+
+# Counted together, a function would hide how many of its cases were taken for new.
+assessed = partial(scenarios.assessed, parameter_cases="separate")
 
 UNSTABLE = {
     "address": lambda chance: f"test_x[<Codec object at 0x7f{chance.getrandbits(40):010x}>]",

@@ -127,7 +127,8 @@ def test_a_namesake_beside_the_old_test_is_fresh():
 def test_new_cases_of_a_moved_function_are_fresh():
     cases = [replace(each, name=f"test_read[{n}]") for n, each in enumerate(passes(13))]
     runs = run(at("a.test_io", *cases[:10])), run(passes(1)), run(at("b.test_io", *cases))
-    assert inputs(assessed(*runs)) == [10, 1, 3]
+    assert inputs(assessed(*runs, parameter_cases="separate")) == [10, 1, 3]
+    assert inputs(assessed(*runs)) == [1, 1, 1]
 
 
 def test_within_a_phase_only_a_whole_run_moves():
