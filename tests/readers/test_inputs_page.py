@@ -19,4 +19,9 @@ def test_it_lists_every_heading_and_status_word():
 def test_its_tables_are_read(read_table):
     tables = re.findall(r"```csv\n(.*?)```", PAGE, re.DOTALL)
     phases = [[run.phase for run in read_table(table)] for table in tables]
-    assert phases == [["Cycle 1", "Cycle 2"], ["Review", "System", "Soak"], ["1", "2"]]
+    assert phases == [
+        ["Cycle 1", "Cycle 2"],
+        ["Review", "System", "Soak"],
+        ["1", "2"],
+        ["1", "2", "3"],
+    ]
