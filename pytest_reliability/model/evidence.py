@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Self
 
 from ..errors import UsageError
+from .phases import PhaseEvidence, telling_phases
 
 FEW_DEFECTS = 5
 """Fewer than this say too little about the rest to count them, or to fail a release."""
@@ -23,6 +24,8 @@ class Evidence:
     """Where hits are unknown: inputs before a phase, inputs after it, and its new defects."""
     inspected: int = 0
     """Defects found without running any input. They add to totals and inform nothing."""
+    _phases: tuple[PhaseEvidence, ...] = field(default=(), repr=False)
+    """If the code changed, the same testing phase by phase. Empty for frozen code."""
 
     def __post_init__(self) -> None:
         check_inputs(self.inputs)
@@ -42,17 +45,37 @@ class Evidence:
         check_whole("inspected", self.inspected, least=0)
 
     @classmethod
-    def from_phases(cls, inputs: Sequence[float], hits: Sequence[Sequence[int]]) -> Self:
-        """`inputs` of each phase, and the `hits` of each of that phase's new defects."""
-        if len(inputs) != len(hits):
-            raise UsageError(f"{len(inputs)} phases have inputs but {len(hits)} have hits")
+    def from_phases(
+        cls,
+        inputs: Sequence[float],
+        hits: Sequence[Sequence[int]],
+        changes: Sequence[float | None] | None = None,
+        repeated: Sequence[float] | None = None,
+        regressions: Sequence[Sequence[int]] | None = None,
+    ) -> Self:
+        """The new `inputs` of each phase, and the `hits` of each new defect that they found.
+
+        Without the other three, the code is frozen. `changes` are the lines changed before each
+        phase, or None where the size is not known. `repeated` are the earlier inputs that ran
+        again in it, and `regressions` the hits of each new defect that one of those found.
+        """
+        columns = {"hits": hits, "changes": changes, "repeated": repeated}
+        for name, column in (columns | {"regressions": regressions}).items():
+            if column is not None and len(column) != len(inputs):
+                raise UsageError(f"{len(inputs)} phases have inputs but {len(column)} have {name}")
         total: float = 0
-        exposures: list[float] = []
-        for phase_inputs, phase_hits in zip(inputs, hits, strict=True):
-            _check_phase(phase_inputs, phase_hits)
-            total += phase_inputs
-            exposures += [total] * len(phase_hits)
-        return cls(total, tuple(int(y) for phase in hits for y in phase), tuple(exposures))
+        phases, exposures = [], []
+        for at, new in enumerate(inputs):
+            again = 0 if repeated is None else repeated[at]
+            # Tests are run again because something has changed.
+            change = (None if again else 0) if changes is None else changes[at]
+            broken = () if regressions is None else regressions[at]
+            phases.append(phase := _checked_phase(new, hits[at], change, again, broken, total))
+            total += new
+            exposures += [total] * (len(phase.hits) + len(phase.regressions))
+        all_hits = tuple(y for phase in phases for y in (*phase.hits, *phase.regressions))
+        evidence = cls(total, all_hits, tuple(exposures))
+        return evidence._with_phases([phase for _, phase in telling_phases(phases)])
 
     @classmethod
     def from_counts(cls, inputs: Sequence[float], new_defects: Sequence[int]) -> Self:
@@ -73,32 +96,55 @@ class Evidence:
         return len(self.hits) + sum(found for _, _, found in self.counts)
 
     def with_phase(self, inputs: float, hits: Iterable[int] = ()) -> Self:
-        """This evidence and one more phase."""
-        hits = tuple(hits)
-        _check_phase(inputs, hits)
+        """This evidence and one more phase, on the same code."""
+        phase = _checked_phase(inputs, tuple(hits))
         total = self.inputs + inputs
         return replace(
             self,
             inputs=total,
-            hits=(*self.hits, *map(int, hits)),
-            exposures=(*self.exposures, *[total] * len(hits)),
+            hits=(*self.hits, *phase.hits),
+            exposures=(*self.exposures, *[total] * len(phase.hits)),
+            _phases=(*self._phases, phase) if self._phases and inputs else self._phases,
         )
 
+    def _with_phases(self, phases: Sequence[PhaseEvidence]) -> Self:
+        """With its `telling_phases`, which are kept only if one of them follows a change."""
+        return replace(self, _phases=tuple(phases)) if any(p.is_changed for p in phases) else self
 
-def _check_phase(inputs: float, hits: Sequence[int]) -> None:
+
+def _checked_phase(
+    inputs: float,
+    hits: Sequence[int],
+    change: float | None = 0,
+    repeated: float = 0,
+    regressions: Sequence[int] = (),
+    earlier: float = 0,
+) -> PhaseEvidence:
     check_inputs(inputs)
+    check_inputs(repeated, "repeated")
+    check_inputs(0 if change is None else change, "a change")
+    if repeated > earlier:
+        raise UsageError(f"{repeated:g} inputs cannot be repeated after only {earlier:g}")
+    found, broken = _checked_hits(hits, inputs), _checked_hits(regressions, inputs + repeated)
+    if broken and not repeated:
+        raise UsageError("a phase with regressions needs repeated inputs, which found them")
+    return PhaseEvidence(inputs, found, repeated, broken, change or 0, is_sized=change is not None)
+
+
+def _checked_hits(hits: Sequence[int], inputs: float) -> tuple[int, ...]:
     if not isinstance(hits, Iterable):
         raise UsageError(f"each phase needs a list of its new defects' hits, not {hits!r}")
     for each in hits:
         check_whole("a defect's hits", each, least=1)
         if each > inputs:
             raise UsageError(f"a defect cannot have {each} hits in a phase of {inputs:g} inputs")
+    return tuple(map(int, hits))
 
 
-def check_inputs(inputs: object) -> None:
+def check_inputs(inputs: object, what: str = "inputs") -> None:
     """Refuse an amount of inputs that is negative, infinite or no number."""
     if not (isinstance(inputs, Real) and 0 <= float(inputs) < math.inf):
-        raise UsageError(f"inputs must be a number, zero or more, not {inputs!r}")
+        raise UsageError(f"{what} must be a number, zero or more, not {inputs!r}")
 
 
 def check_whole(what: str, value: object, *, least: int) -> None:

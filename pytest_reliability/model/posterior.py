@@ -10,6 +10,7 @@ from typing import Literal, Self
 from ..errors import Notice, UsageError
 from .distribution import Distribution, Summary, check_probability
 from .evidence import Evidence
+from .phases import PhaseEvidence
 from .search import least_inputs
 
 
@@ -107,6 +108,21 @@ class Posterior(ABC):
     @abstractmethod
     def _refit(self, evidence: Evidence) -> Self:
         """The same model, with the same options, on other evidence."""
+
+    @property
+    def _has_no_upper_count(self) -> bool:
+        """Whether only the prior, and not the evidence, limits `remaining_defects` from above."""
+        return False
+
+    def _new_defects_in(
+        self, phase: PhaseEvidence, earlier: Sequence[PhaseEvidence]
+    ) -> Distribution:
+        """A forecast for a phase that may follow a change. `earlier` are the evidence's phases."""
+        return self.new_defects(phase.inputs)
+
+    def _shares_of_risk(self) -> tuple[float, float] | None:
+        """The shares that all changes and the recent ones brought, if the model knows of any."""
+        return None
 
     def _reliability_if_clean(self, threshold: Threshold, extra_inputs: float) -> float:
         return (self.update(extra_inputs) if extra_inputs else self)._reliability(threshold, 0)

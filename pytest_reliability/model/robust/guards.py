@@ -24,6 +24,7 @@ _EXCESS_SDS = 2
 _LEAST_BURST = 20
 _LEAST_BROAD_EXCESS = 50
 _DISPERSION_AFTER_OUTAGE = 1.5  # Makes up for the real defects that are left out with it.
+_DOUBTED = 2
 _STEPS = 2**22
 
 
@@ -71,19 +72,38 @@ def _after_a_burst(finds: Finds) -> Finds | None:
     return replace(finds, hits=later, length=length, dispersion=_DISPERSION_AFTER_OUTAGE)
 
 
-def _in_excess(hits: HitCounts) -> NDArray[np.bool_]:
-    """Which pairs share their exposure with an excess of defects that have like numbers of hits.
+def cells_without_outages(found: Array) -> list[Array]:
+    """The further scenario, if any, for the cells of changing code: by era, kind and hits.
 
-    Among 1, 2, 3-4, 5-8 ... hits, real defects seldom outnumber those of the band below, nor
-    do those of 2 to 4 hits outnumber those of 1.
+    Defects of several hits suggest that changes are quickly tested. It leaves them out of eras
+    with an excess, and a few more, since a short record would turn on one such defect.
     """
+    by_hits, kept = found.sum(1), found.copy()
+    bands = np.column_stack([by_hits[:, 1], by_hits[:, 2], by_hits[:, 3:].sum(1)])
+    kept[_has_excess(bands), :, 2:] = 0
+    several = kept[:, :, 2:].sum()
+    kept[:, :, 2:] *= max(several - _DOUBTED, 0) / max(several, 1)
+    return [kept] if by_hits[:, 2:].any() else []
+
+
+def _in_excess(hits: HitCounts) -> NDArray[np.bool_]:
+    """Which pairs share their exposure with an excess of defects that have like numbers of hits."""
     exposures, phase = np.unique(hits.exposure, return_inverse=True)
     band = np.ceil(np.log2(hits.hits)).astype(np.intp)
     defects = np.zeros((len(exposures), band.max(initial=0) + 1))
     np.add.at(defects, (phase, band), hits.defects)
+    return _has_excess(defects)[phase]
+
+
+def _has_excess(defects: Array) -> NDArray[np.bool_]:
+    """Which rows have one. The columns are the defects of 1, 2, 3-4, 5-8 ... hits.
+
+    Real defects seldom outnumber those of the band below, nor do those of 2 to 4 hits outnumber
+    those of 1.
+    """
     below = np.column_stack([defects[:, :-1], defects[:, 0]])
     above = np.column_stack([defects[:, 1:], defects[:, 1:3].sum(1)])
-    return np.asarray((above - below > _EXCESS_SDS * np.sqrt(above + below)).any(1)[phase])
+    return np.asarray((above - below > _EXCESS_SDS * np.sqrt(above + below)).any(1))
 
 
 def _thinned(hits: HitCounts, in_excess: NDArray[np.bool_]) -> HitCounts:

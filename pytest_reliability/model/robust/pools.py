@@ -26,11 +26,17 @@ class Pools:
         # Pools about as wide as the spread within one node blur nothing that is there.
         self._width = 1.5 / math.sqrt(25 + defects)
 
-    def count(self, mean: Array, excess: Array, offset: int = 0) -> Distribution:
-        """`offset` plus a count. Without clumps, its variance would be `excess` above its mean."""
+    def count(
+        self, mean: Array, excess: Array, offset: int = 0, chance: Array | float = 1
+    ) -> Distribution:
+        """`offset` plus a count. Without clumps, its variance would be `excess` above its mean.
+
+        The two may have several rows of nodes, each row with its `chance`.
+        """
+        weight, mean, excess = (self._weight * chance).ravel(), mean.ravel(), excess.ravel()
         pairs = (excess + mean) * self._dispersion - mean + mean**2
-        cdf = _Count(self._weight, mean, pairs, self._width).cdf
-        first, second = float(self._weight @ mean), float(self._weight @ (pairs + mean))
+        cdf = _Count(weight, mean, pairs, self._width).cdf
+        first, second = float(weight @ mean), float(weight @ (pairs + mean))
         return Inverted(cdf, first, second, whole=True, offset=offset)
 
     def total(self, terms: Array, unit: Array | float) -> "Total":

@@ -11,16 +11,23 @@ import numpy as np
 from ...errors import UsageError
 from ..distribution import Distribution
 from ..evidence import FEW_DEFECTS, Evidence, check_inputs
+from ..phases import PhaseEvidence, phases_of_frozen_code
 from ..posterior import FoundDefect, Posterior, Threshold
 from ..search import OUT_OF_REACH
-from ..tabulated import Inverted, Tabulated
+from ..tabulated import Array, Inverted, Tabulated
+from .cohort_likelihood import DISPERSION, CohortFinds
+from .cohort_unfound import UnfoundInCohorts
+from .cohorts import Cohorts
 from .dispersion import dispersion
 from .found import defects_with_hits_up_to, estimates
-from .grid import FINE, STANDARD
-from .guards import Worst, after_bursts, without_outages
-from .likelihood import Finds
+from .grid import FINE, STANDARD, Resolution
+from .guards import Worst, after_bursts, cells_without_outages, without_outages
+from .likelihood import BROAD_HITS, Finds
 from .pools import Total
+from .remaining import has_no_upper_end
 from .unfound import SIZE_OF_SCALE, Unfound
+
+Fit = Unfound | UnfoundInCohorts
 
 _SHAPES = (0.001, 30)
 _FARTHEST = 1e20  # Campaigns ahead. Much beyond, the moments of a rate would underflow.
@@ -60,13 +67,17 @@ class RobustPosterior(Posterior):
     @cached_property
     def remaining_defects(self) -> Distribution | None:
         """None until enough defects have been found to learn from."""
-        return self._fine_fit.count() if self._enough else None
+        return self._counting_fit.count() if self._enough else None
 
     @cached_property
     def total_defects(self) -> Distribution | None:
         """The known defects and the remaining ones."""
         known = self.evidence.found + self.evidence.inspected
-        return self._fine_fit.count(known) if self._enough else None
+        return self._counting_fit.count(known) if self._enough else None
+
+    @property
+    def _has_no_upper_count(self) -> bool:
+        return self._enough and has_no_upper_end(self._counting_fit.grid)
 
     @cached_property
     def remaining_size(self) -> Distribution | None:
@@ -95,7 +106,20 @@ class RobustPosterior(Posterior):
     def new_defects(self, inputs: float) -> Distribution:
         """From the fit to all the evidence, with no guard against outages."""
         check_inputs(inputs)
-        return self._fit.found_by(self._in_campaigns(inputs))
+        fit = self._cohort_fits[0] if self._cohort_fits else self._fit
+        return fit.found_by(self._in_campaigns(inputs))
+
+    def _new_defects_in(
+        self, phase: PhaseEvidence, earlier: Sequence[PhaseEvidence]
+    ) -> Distribution:
+        if self._cohort_fits:
+            return self._cohort_fits[0].found_in(phase)
+        if phase.is_changed:
+            return self._fit_to_cells(Cohorts(earlier)).found_in(phase)
+        return self.new_defects(phase.inputs)
+
+    def _shares_of_risk(self) -> tuple[float, float] | None:
+        return self._cohort_fits[0].shares_of_rate() if self._cohort_fits else None
 
     def found_defects(self) -> Sequence[FoundDefect]:
         """Sizes are left out until enough defects have been found."""
@@ -143,17 +167,51 @@ class RobustPosterior(Posterior):
         return self._fit if self._is_rough else Unfound(self._finds, self._shape, FINE)
 
     @cached_property
-    def _fits(self) -> list[Unfound]:
+    def _fits(self) -> list[Fit]:
+        """Code that changes is never safer than frozen code with the same record."""
+        return [*self._frozen_fits, *self._cohort_fits]
+
+    @cached_property
+    def _frozen_fits(self) -> list[Unfound]:
         others = without_outages(self._finds)
         others += after_bursts([self._finds, *others])
         return [self._fit, *(Unfound(each, self._shape, STANDARD) for each in others)]
 
     @cached_property
-    def _fine_fits(self) -> list[Unfound]:
+    def _fine_fits(self) -> list[Fit]:
         others = without_outages(self._finds)
         if self._is_rough:
-            return self._fits[: 1 + len(others)]
-        return [self._fine_fit, *(Unfound(each, self._shape, FINE) for each in others)]
+            return [*self._frozen_fits[: 1 + len(others)], *self._cohort_fits]
+        fine = (Unfound(each, self._shape, FINE) for each in others)
+        return [self._fine_fit, *fine, *self._cohort_fits]
+
+    @cached_property
+    def _cohort_fits(self) -> list[UnfoundInCohorts]:
+        if not self.evidence._phases:
+            return []
+        cohorts = Cohorts(self.evidence._phases)
+        scenarios = [cohorts.found, *cells_without_outages(cohorts.found)]
+        return [self._fit_to_cells(cohorts, found) for found in scenarios]
+
+    @cached_property
+    def _counting_fit(self) -> Fit:
+        """The fit to the low hits, if there are enough. The many that some defects have mislead."""
+        evidence = self.evidence
+        if evidence.counts and evidence._phases:
+            return self._cohort_fits[0]
+        if evidence.counts or sum(hits < BROAD_HITS for hits in evidence.hits) < FEW_DEFECTS:
+            return self._fine_fit
+        if evidence._phases:
+            return self._cohort_fits[0]
+        phases = phases_of_frozen_code(evidence.inputs, evidence.hits, evidence.exposures)
+        return self._fit_to_cells(Cohorts(phases), resolution=STANDARD if self._is_rough else FINE)
+
+    def _fit_to_cells(
+        self, cohorts: Cohorts, found: Array | None = None, resolution: Resolution = STANDARD
+    ) -> UnfoundInCohorts:
+        clump = max(DISPERSION, self._finds.dispersion)
+        finds = CohortFinds(cohorts, cohorts.found if found is None else found, clump)
+        return UnfoundInCohorts(finds, self._shape, resolution)
 
 
 @lru_cache(8)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.calibration.campaigns import simulated
-from pytest_reliability import Evidence, fit
+from pytest_reliability import Evidence
 from pytest_reliability.model.robust.grid import FINE, STANDARD, Resolution
 from pytest_reliability.model.robust.guards import Worst
 from pytest_reliability.model.robust.likelihood import Finds
@@ -41,5 +41,6 @@ def test_refining_the_grid_changes_nothing_shown(case):
 
 
 def test_the_peak_is_found_where_the_truth_lies():
-    total = fit(CASES["thousands"]).total_defects.summary()
+    evidence = CASES["thousands"]
+    total = Unfound(Finds.of(evidence), None, FINE).count(evidence.found).summary()
     assert total.low < 9000 < total.high < 2 * total.low

@@ -50,7 +50,7 @@ def test_the_rate_is_right_near_the_confidence_level(case, shape, campaigns):
 @pytest.mark.parametrize("case", CASES)
 def test_remaining_and_new_defects(case):
     posterior, sample, ahead = RobustPosterior(CASES[case]), draws(case), CASES[case].inputs / 2
-    assert_matches(posterior.remaining_defects, sample.found_by(np.inf))
+    assert_matches(posterior._fine_fit.count(), sample.found_by(np.inf))
     assert_matches(posterior.new_defects(ahead), sample.found_by(ahead))
 
 

@@ -1,0 +1,207 @@
+"""What testing has done to each cohort of defects, in tables that do not grow with the phases.
+
+A *cohort* is the defects that one change brought, or those in the code at the start. Its *exposure*
+is the distinct inputs that have run since. An *era* is a stretch of phases: short at both ends of
+the campaign, where the order of finds tells most, and long between. The cohorts of one era form a
+*group*, and the first cohort is a group of its own. A *cell* is a way to be found: in an era, by
+new or by repeated inputs, and with so many hits.
+
+As in `likelihood.py`, the unit of inputs is the whole campaign.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..phases import PhaseEvidence
+from ..tabulated import Array
+from .likelihood import BROAD_HITS, Indices
+
+HITS = np.arange(BROAD_HITS)
+"""Only low counts say anything about the unseen, so defects with more hits are left out."""
+
+RECENT_CHANGES = 10
+
+_TYPICAL_LINES = 100  # Of a change, where no change has a known size.
+_FROM_THE_START, _FROM_THE_END = (1, 2, 4, 16, 128), (1, 2, 4, 8, 16, 64, 256, 1024)
+_NEW, _REPEATED = 0, 1
+_STEP = 0.15  # Between the exposures at which the law of rates is worked out, in their logarithm.
+_LAG_RATIO = 1.25
+
+
+class Cohorts:
+    """The tables for some phases. Their last axis runs over `exposures`."""
+
+    def __init__(self, phases: Sequence[PhaseEvidence]) -> None:
+        self._phases = phases
+        inputs, _, repeated, _, lines, is_sized, unnamed = zip(*phases, strict=True)
+        self.campaign: float = sum(inputs)
+        self._new, again = np.divide([inputs, repeated], self.campaign)
+        self._total = np.cumsum(self._new)
+        self._not_rerun = _RangeMinimum(np.maximum(self._total - self._new - again, 0))
+        self._has_hits = np.array([each is None for each in unnamed])
+        known = [size for size, sized in zip(lines, is_sized, strict=True) if size and sized]
+        self._typical_lines = sum(known) / len(known) if known else _TYPICAL_LINES
+        self._lines = np.where(is_sized, lines, np.maximum(lines, self._typical_lines))
+        self._era = _eras(len(phases))
+        changed_eras = np.unique(self._era[self._lines > 0])
+        self._group = 1 + np.searchsorted(changed_eras, self._era)
+        self._groups = 1 + len(changed_eras)
+        ran = self._new + again
+        self.usual_phase = float(np.median(ran[ran > 0]))
+        # The whole campaign is the commonest exposure, so it is one of them exactly.
+        whole = math.ceil(math.log(100 / max(ran[ran > 0].min(), 1e-9)) / _STEP)
+        self._shortest = 1 / math.expm1(_STEP * whole)
+        steps = np.arange(whole + 2)
+        self.exposures: Array = self._shortest * np.expm1(_STEP * steps)
+
+    def lines_before(self, phase: PhaseEvidence) -> float:
+        """The size of the change before a further phase."""
+        return phase.lines if phase.is_sized else max(phase.lines, self._typical_lines)
+
+    @cached_property
+    def lines(self) -> Array:
+        """Those of each group after the first."""
+        return self._by_group(self._lines)
+
+    @cached_property
+    def changes(self) -> Array:
+        """For each of those groups, how many equal changes would vary as much as its own."""
+        return self.lines**2 / self._by_group(self._lines**2)
+
+    def _by_group(self, values: Array) -> Array:
+        return np.bincount(self._group, values, self._groups)[1 : self._groups].astype(float)
+
+    @cached_property
+    def exposed(self) -> Array:
+        """The share of each group's defects that has had each exposure by now."""
+        return self._exposed(np.flatnonzero(self._lines), has_first=True)
+
+    @cached_property
+    def exposed_recent(self) -> Array:
+        """The part of `exposed` that the last few changes make up."""
+        return self._exposed(np.flatnonzero(self._lines)[-RECENT_CHANGES:], has_first=False)
+
+    def _exposed(self, changes: Indices, *, has_first: bool) -> Array:
+        table = np.zeros((self._groups, len(self.exposures)))
+        group = self._group[changes]
+        exposure = self._exposure(changes, np.full_like(changes, len(self._new) - 1))
+        self._add(table, group, exposure, self._lines[changes] / self.lines[group - 1])
+        self._add(table, np.zeros(1, np.intp), np.ones(1), np.array([has_first], float))
+        return table
+
+    @cached_property
+    def found(self) -> Array:
+        """The defects of each cell, by era, kind and hits. Those of unknown hits count under 0."""
+        found = np.zeros((self._era[-1] + 1, 2, len(HITS)))
+        for era, phase in zip(self._era.tolist(), self._phases, strict=True):
+            if phase.unnamed:
+                found[era, _NEW, 0] += phase.unnamed
+            for kind, all_hits in ((_NEW, phase.hits), (_REPEATED, phase.regressions)):
+                for hits in all_hits:
+                    if hits < BROAD_HITS:
+                        found[era, kind, hits] += 1
+        return found
+
+    @cached_property
+    def with_broad(self) -> float:
+        """How many defects were found after the first phase for each that is in a cell."""
+        hits = [y for phase in self._phases[1:] for y in (*phase.hits, *phase.regressions)]
+        return (len(hits) + 1) / (sum(y < BROAD_HITS for y in hits) + 1)
+
+    @cached_property
+    def chances(self) -> Array:
+        """By cell and then by group: the chance that a defect of the group is found in the cell.
+
+        It is a sum over the last axis, of this table times the chance of the cell's number of hits
+        in each of the `exposures`. Such a defect was found in a phase if they all fell in it.
+        """
+        table = np.zeros((*self.found.shape, self._groups, len(self.exposures)))
+        group, share, cohort, phase = self._meetings()
+        exposure = self._exposure(cohort, phase)
+        before = np.where(cohort < phase, self._exposure(cohort, np.maximum(phase - 1, cohort)), 0)
+        by_new = self._new[phase] / np.maximum(exposure, 1e-300)
+        by_any = (exposure - before) / np.maximum(exposure, 1e-300)
+        first_row = self._era[phase] * 2 * len(HITS) * self._groups + group
+
+        def add(kind: int, hits: int, at: Array, weight: Array) -> None:
+            rows = first_row + (kind * len(HITS) + hits) * self._groups
+            self._add(table, rows, at, weight)
+
+        named = share * self._has_hits[phase]
+        new, any_ = named, named
+        for hits in HITS[1:]:
+            new, any_ = new * by_new, any_ * by_any
+            add(_NEW, hits, exposure, new)
+            add(_REPEATED, hits, exposure, np.maximum(any_ - new, 0))
+        if not self._has_hits.all():
+            add(_NEW, 0, before, share - named)
+            add(_NEW, 0, exposure, named - share)
+        return table
+
+    def _meetings(self) -> tuple[Indices, Array, Indices, Indices]:
+        """Each phase with each cohort that it could test: its group, its share of that, and itself.
+
+        Changes that lie far behind a phase are taken a band at a time, as one at their middle.
+        """
+        phases = np.arange(len(self._new))
+        lines = np.append(0, np.cumsum(self._lines))
+        moments = np.append(0, np.cumsum(self._lines * phases))
+        lags = _lags(len(phases))
+        end, start = (np.maximum(phases + 1 - each[:, None], 0) for each in (lags[:-1], lags[1:]))
+        size = lines[end] - lines[start]
+        is_met = size > 0
+        size, phase = size[is_met], np.broadcast_to(phases, is_met.shape)[is_met]
+        middle = np.rint((moments[end[is_met]] - moments[start[is_met]]) / size).astype(np.intp)
+        # The middle may be a phase with no change, in an era that has none.
+        changes = np.flatnonzero(self._lines)
+        middle = changes[np.searchsorted(changes, middle.clip(max=phase), side="right") - 1]
+        group, zeros = self._group[middle], np.zeros_like(phases)
+        return (
+            np.append(zeros, group),
+            np.append(zeros + 1.0, size / self.lines[group - 1]),
+            np.append(zeros, middle),
+            np.append(phases, phase),
+        )
+
+    def _exposure(self, cohort: Indices, phase: Indices) -> Array:
+        """Supposes that the phase that repeated most also ran whatever the others repeated."""
+        return np.asarray(self._total[phase] - self._not_rerun.of(cohort, phase)).clip(0)
+
+    def _place(self, exposure: Array | float) -> Array:
+        return np.asarray(np.log1p(exposure / self._shortest) / _STEP)
+
+    def _add(self, table: Array, rows: Indices, exposure: Array, weight: Array) -> None:
+        """Share each weight between the two of the `exposures` on either side of its own."""
+        place = self._place(exposure)
+        below = place.astype(np.intp)
+        at, upper = rows * len(self.exposures) + below, weight * (place - below)
+        table += np.bincount(at, weight - upper, table.size).reshape(table.shape)
+        table += np.bincount(at + 1, upper, table.size).reshape(table.shape)
+
+
+def _eras(phases: int) -> Indices:
+    starts = {each for each in _FROM_THE_START if 2 * each < phases}
+    starts |= {phases - each for each in _FROM_THE_END if 2 * each <= phases + 1}
+    return np.searchsorted(sorted(starts - {0}), np.arange(phases), side="right")
+
+
+def _lags(phases: int) -> Indices:
+    steps = math.ceil(math.log(phases) / math.log(_LAG_RATIO)) + 1
+    return np.unique(np.append(0, np.ceil(_LAG_RATIO ** np.arange(steps)))).astype(np.intp)
+
+
+class _RangeMinimum:
+    """The least of some values between two indexes, from the least in each doubling of length."""
+
+    def __init__(self, values: Array) -> None:
+        rows = [values]
+        while (width := 2 ** (len(rows) - 1)) < len(values):
+            rows.append(np.minimum(rows[-1], np.roll(rows[-1], -width)))
+        self._rows = np.array(rows)
+
+    def of(self, first: Indices, last: Indices) -> Array:
+        row = np.log2(last - first + 1).astype(np.intp)
+        return np.asarray(np.minimum(self._rows[row, first], self._rows[row, last + 1 - 2**row]))
