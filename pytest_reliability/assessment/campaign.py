@@ -72,9 +72,13 @@ class Campaign:
         """By phase, the new inputs."""
         self.drawn = {phase: each.drawn for phase, each in counts.items()}
         """The part of `inputs` that is draws. The rest are written tests, or a table's totals."""
-        self.repeated = {phase: each.repeated for phase, each in counts.items()}
-        """By phase, the earlier inputs that ran again, in the units of `inputs`."""
         self._inputs_through = dict(zip(self.inputs, accumulate(self.inputs.values()), strict=True))
+        # A test that moves within a phase runs there under two names, but is one earlier input.
+        self.repeated = {
+            phase: min(each.repeated, int(self._inputs_through.get(phase - 1, 0)))
+            for phase, each in counts.items()
+        }
+        """By phase, the earlier inputs that ran again, in the units of `inputs`."""
 
     def under(self, settings: Settings, known: Catalogue | None = None) -> "Campaign":
         """The same history under other settings, or with its failures gathered in another way."""

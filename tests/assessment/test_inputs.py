@@ -84,6 +84,12 @@ def test_cases_under_other_names_add_no_input_and_no_hit(later):
     assert (columns(campaign), hits(campaign)) == ([[1, 0, 0], [0, 0, 0], [0, 1, 1]], {"A": 1})
 
 
+def test_a_test_that_moves_within_a_phase_is_repeated_once():
+    old, new = cases("gh", suite="a.test_io"), cases("gh", suite="b.test_io")
+    campaign = counted(*revisions(old, old), run(new, revision="v1"))
+    assert columns(campaign) == [[1, 0], [0, 0], [0, 1]]
+
+
 def test_a_function_taken_for_a_moved_one_counts_once_both_run():
     old, new = cases("gh", suite="a.test_io"), cases("gh", suite="b.test_io")
     assert columns(counted(*revisions(old, new, old + new))) == [[1, 1, 0], [0, 0, 0], [0, 0, 2]]
