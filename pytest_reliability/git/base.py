@@ -12,7 +12,7 @@ from ..runs.coverage import Edit
 from ..text.wording import quoted
 from .command import Git, GitError
 from .hunks import edits_between
-from .working_tree import WorkingTree, _git
+from .working_tree import WorkingTree
 
 Kind = Literal["setting", "pull request", "tag", "first revision"]
 
@@ -89,7 +89,7 @@ def diff_in_checkout(folder: Path, target: str, question: Question) -> Diff:
         raise NoBaseError(f"git gave no changes ({error})", "Mend that.") from None
     if not tree:
         raise NoBaseError("there is no git checkout here", "Run this in the project's checkout.")
-    return diff_in(_git(tree.root), target, question)
+    return diff_in(tree.git, target, question)
 
 
 class _Finder:

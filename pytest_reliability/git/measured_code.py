@@ -1,16 +1,16 @@
 """The checkout that some coverage is of: its files, their roles and their uncommitted edits."""
 
-import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from functools import cached_property
 from hashlib import blake2b
 from pathlib import Path
 
-from ..rules.product_code import DOCS_ATTRIBUTE, GENERATED_ATTRIBUTE, is_product_code
+from ..rules.product_code import is_product_code
 from ..runs.coverage import Edit
 from .hunks import uncommitted_edits
-from .working_tree import WorkingTree, _git
+from .product_files import ProductFiles
+from .working_tree import WorkingTree
 
 # Where `pip install .` and the like leave copies of the source, in a project that ignores nothing.
 _BUILT = ("build/", "dist/", "target/", "coverage/", "node_modules/")
@@ -25,22 +25,21 @@ class MeasuredCode:
         """Only files with these endings are of interest."""
         self._tree, self.commit, self.root = tree, commit, tree.root.resolve()
         self._suffixes = tuple(suffixes)
-        folder = project.resolve()
-        inside = folder.relative_to(self.root).parts if folder.is_relative_to(self.root) else ()
-        self.project = "".join(f"{name}/" for name in inside)
+        product = ProductFiles(tree, project)
+        self.project = product.folder
         """The project's folder with a slash, or nothing if that is the root."""
-        self.tracked = self._present(tree.ask("ls-files", "-z"))
-        others = tree.ask("ls-files", "-z", "--others", "--exclude-standard")
+        self.tracked = self._present(tree.ask("ls-files", "-z").split("\0"))
         self._untracked = {
             path
-            for path in self._present("\0".join(tree._code(others)))
+            for path in self._present(tree.untracked())
             if not path.removeprefix(self.project).startswith(_BUILT)
         }
         self.files = self.tracked | self._untracked
+        self._attributes = product.attributes(self.files)
         self._contents: dict[str, bytes] = {}
 
-    def _present(self, listing: str) -> set[str]:
-        paths = (path for path in listing.split("\0") if path.endswith(self._suffixes))
+    def _present(self, listing: Iterable[str]) -> set[str]:
+        paths = (path for path in listing if path.endswith(self._suffixes))
         return {p for p in paths if (file := self.root / p).is_file() and not file.is_symlink()}
 
     def content(self, path: str) -> bytes:
@@ -55,19 +54,9 @@ class MeasuredCode:
         return is_product_code(name, self.content(path), self._attributes.get(path))
 
     @cached_property
-    def _attributes(self) -> dict[str, dict[str, bool]]:
-        command = ("check-attr", "-z", "--stdin", GENERATED_ATTRIBUTE, DOCS_ATTRIBUTE)
-        words = self._tree.ask(*command, stdin=os.fsencode("\0".join(self.files))).split("\0")
-        found: dict[str, dict[str, bool]] = {}
-        for path, name, value in zip(words[::3], words[1::3], words[2::3], strict=False):
-            if value != "unspecified":
-                found.setdefault(path, {})[name] = value not in ("unset", "false")
-        return found
-
-    @cached_property
     def edits(self) -> dict[str, Edit]:
         """How the product's files differ from the commit's."""
-        found = uncommitted_edits(_git(self.root), self.commit, self._untracked, self._suffixes)
+        found = uncommitted_edits(self._tree.git, self.commit, self._untracked, self._suffixes)
         return {p: edit for p, edit in found.items() if p in self.files and self.is_product(p)}
 
     def digest(self, paths: Collection[str]) -> str:

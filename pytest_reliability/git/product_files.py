@@ -123,6 +123,11 @@ class ProductFiles:
             for name, path in paths.items()
         }
 
+    def attributes(self, names: Iterable[str]) -> Mapping[str, Mapping[str, bool]]:
+        """The git attributes that bear on a file's role, for these files at least."""
+        self._ask_attributes(names)
+        return self._attributes
+
     def _edited(self, name: str, path: Path, blob: str) -> File | None:
         try:
             if path.is_symlink():
@@ -157,7 +162,7 @@ class ProductFiles:
         return File(role, mode, blob, size, blob * is_counted, is_unread)
 
     def _opened(self, name: str, file: File, content: bytes, *, with_lines: bool) -> File:
-        path = name.removeprefix(self._folder)
+        path = name.removeprefix(self.folder)
         role, identity, lines = role_of(path, content, self._attributes.get(name)), file.blob, None
         if role is Role.DEPENDENCIES:
             part = product_part(path, content)
@@ -172,19 +177,19 @@ class ProductFiles:
 
     def _role(self, name: str) -> Role:
         if name not in self._roles:
-            path = name.removeprefix(self._folder).rstrip("/")
+            path = name.removeprefix(self.folder).rstrip("/")
             self._roles[name] = role_of(path, attributes=self._attributes.get(name))
         return self._roles[name]
 
     def _is_ours(self, name: str, role: Role) -> bool:
         """A workspace keeps one lock file for all its projects, in a folder above them."""
-        if name.startswith(self._folder):
+        if name.startswith(self.folder):
             return True
         above = posixpath.join(posixpath.dirname(name), "")
-        return role is Role.DEPENDENCIES and self._folder.startswith(above)
+        return role is Role.DEPENDENCIES and self.folder.startswith(above)
 
     @cached_property
-    def _folder(self) -> str:
+    def folder(self) -> str:
         """The project's, with its slash. One that holds only tests is about the code around it."""
         project, root = self._project.resolve(), self.tree.root.resolve()
         parts = list(project.relative_to(root).parts) if project.is_relative_to(root) else []

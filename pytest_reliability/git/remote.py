@@ -158,6 +158,12 @@ class Clone:
         self._fetch("--filter=tree:0", commit)
         return parents_in(self.git.text(*LIST_PARENTS, commit, "--"))
 
+    def fetch_commits(self, commit: str) -> None:
+        """Fetch it as HEAD, and every branch and tag. Files come only when git needs them."""
+        names = ("+refs/heads/*:refs/remotes/origin/*", "+refs/tags/*:refs/tags/*")
+        self._read(*_FETCH, "--filter=tree:0", _NAME, commit, *names)
+        self.git.run("update-ref", "HEAD", commit)
+
     def swap(self, branch: str, old: str, new: str) -> None:
         """Move the branch to `new` only if it is still at `old`, which is empty for a new one."""
         ref = f"refs/heads/{branch}"

@@ -55,6 +55,11 @@ class WorkingTree:
         head = _git(root).text("rev-list", "--max-count=1", "--ignore-missing", "HEAD", "--")
         return cls(root, head) if head else None
 
+    @property
+    def git(self) -> Git:
+        """git, in the root."""
+        return _git(self.root)
+
     def ask(self, *arguments: str, stdin: bytes = b"", check: bool = True) -> str:
         """What git prints, run in the root."""
         return _git(self.root).text(*arguments, stdin=stdin, check=check)
@@ -74,11 +79,15 @@ class WorkingTree:
 
     def added(self) -> list[str]:
         """The untracked files that are source, or of a kind that git tracks in their folder."""
-        names = list(self._code(self.ask("ls-files", "-z", "--others", "--exclude-standard")))
+        names = list(self.untracked())
         has_others = not all(map(is_source, names))
         tracked = self.ask("ls-files", "-z").split("\0") if has_others else ()
         kinds = set(filter(None, map(_kind, tracked)))
         return [name for name in names if is_source(name) or _kind(name) in kinds]
+
+    def untracked(self) -> Iterator[str]:
+        """The files that git neither tracks nor ignores, but for environments and litter."""
+        return self._code(self.ask("ls-files", "-z", "--others", "--exclude-standard"))
 
     def fingerprint(self, name: str) -> bytes:
         """Bytes that stand for a file's path and its content."""

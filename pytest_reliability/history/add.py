@@ -11,6 +11,7 @@ from uuid import uuid4
 from ..failures.concealing import Concealer
 from ..failures.stored import STORED_MESSAGE_LENGTH, StoredFailure
 from ..rules.inputs import examples_when_added_again
+from ..runs.coverage import Coverage
 from ..runs.header import RunHeader
 from ..runs.result import were_executed
 from ..runs.revisions import commit_of
@@ -98,6 +99,11 @@ def storable(text: str) -> str:
     return text.encode("utf-8", "backslashreplace").decode()
 
 
+def masked_coverage(measured: Sequence[Coverage], mask: Callable[[str], str]) -> list[Coverage]:
+    """An error may quote a line of a file that was given by mistake."""
+    return [replace(each, error=mask(each.error)) for each in measured]
+
+
 def concealed(run: StoredRun, concealer: Concealer | None) -> StoredRun:
     """The run as it may be published. It is incomplete if that cost a defect rule its match."""
     if concealer is None:
@@ -107,6 +113,7 @@ def concealed(run: StoredRun, concealer: Concealer | None) -> StoredRun:
     selection = run.header.selection and run.header.selection.masked(concealer.name)
     return replace(
         run,
+        coverage=masked_coverage(run.coverage, concealer.name),
         header=replace(run.header, problems=problems, selection=selection),
         results=replace(run.results, parent_names=names),
         failures=failures,

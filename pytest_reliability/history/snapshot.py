@@ -12,6 +12,7 @@ from ..rules.change_sizes import has_same_product, phase_changes
 from ..rules.completeness import Running
 from ..rules.defect_status import is_cleared_for
 from ..rules.order import last_run_for
+from ..rules.untested_change import Measured, runs_of_same_code
 from ..runs.case_names import Role
 from ..runs.changes import Change, Measurements
 from ..runs.encoding import results_from_text
@@ -23,6 +24,7 @@ from .counting.moves import Moves
 from .counting.phase_counts import counts_from_json
 from .running import RunFacts
 from .storage.comparing import RunComparer
+from .storage.coverage import first_measured_commit, read_coverage
 from .storage.failures import failure_from_row
 from .storage.measurements import read_measurements
 from .storage.numbering import parent_names
@@ -52,6 +54,10 @@ class Snapshot:
     """By environment, how many tests fell between the shards."""
     running: Sequence[Running]
     measurements: Measurements
+    coverage: Measured
+    """Only that of the last run's code."""
+    first_measured: str
+    """If no run names its commit: the one that was checked out for the earliest coverage."""
 
     @cached_property
     def changes(self) -> Sequence[Change | None]:
@@ -92,6 +98,8 @@ def read_snapshot(db: sqlite3.Connection, checked_out: str) -> Snapshot:
         broken_runs=completeness.broken_runs(up_to_last, comparer.ran_all_of),
         unsharded=completeness.unsharded(current, comparer.missed_by),
         running=_running(db),
+        coverage=read_coverage(db, runs_of_same_code(runs, last)) if last else (),
+        first_measured="" if any(run.commit for run in runs) else first_measured_commit(db),
         measurements=read_measurements(db),
     )
 

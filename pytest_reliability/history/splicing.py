@@ -7,6 +7,7 @@ from dataclasses import replace
 from ..errors import UsageError
 from ..runs.header import RunHeader
 from ..runs.revisions import short_revision
+from .storage.coverage import add_coverage
 from .storage.database import now
 from .storage.runs import RunTable, StoredRun
 
@@ -26,7 +27,7 @@ def append_to(db: sqlite3.Connection, runs: RunTable, newcomers: Sequence[Stored
     """Record stored runs after all others."""
     forgotten = runs.forgotten()
     for run in newcomers:
-        if _is_new(run.header, runs):
+        if not (header := _twin(run.header, runs)):
             follows = runs.last_recorded()
             header = replace(
                 run.header,
@@ -35,9 +36,10 @@ def append_to(db: sqlite3.Connection, runs: RunTable, newcomers: Sequence[Stored
                 follows=follows,
             )
             runs.insert(replace(run, header=header))
+        add_coverage(db, header, run.coverage)
 
 
-def _is_new(run: RunHeader, runs: RunTable) -> bool:
+def _twin(run: RunHeader, runs: RunTable) -> RunHeader | None:
     twin = next((header for header in runs.headers.values() if header.id == run.id), None)
     if twin and twin.revision != run.revision:
         # Passing over it would give this commit the verdict of the one before.
@@ -45,4 +47,4 @@ def _is_new(run: RunHeader, runs: RunTable) -> bool:
             f"these very results are stored for {short_revision(twin.revision) or 'another run'}. "
             "Delete old results before the tests run."
         )
-    return twin is None
+    return twin

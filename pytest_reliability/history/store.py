@@ -18,7 +18,7 @@ from ..runs.phase import StoredPhase
 from ..runs.revisions import Parents
 from ..runs.run import Run
 from ..text.wording import suggestion
-from .add import admitted, concealed, storable, stored_twin
+from .add import admitted, concealed, masked_coverage, storable, stored_twin
 from .counting.ledger import is_up_to_date, update_ledger
 from .counting.moves import Moves
 from .killed import has_notes, store_killed_runs
@@ -28,6 +28,7 @@ from .running import drop_notes, read_leftovers
 from .snapshot import Snapshot, read_phases, read_snapshot
 from .splicing import append_to, drop_other_commits
 from .storage.commits import add_commits, commits_without_ancestry
+from .storage.coverage import add_coverage, drop_unused_coverage, measurement_keys, read_coverage
 from .storage.database import Database, now
 from .storage.locks import live_tokens, remove_lock_file
 from .storage.measurements import add_measurements, read_measurements
@@ -96,7 +97,7 @@ class History:
         concealer: Concealer | None = None,
         project: Project | None = None,
     ) -> list[Added]:
-        """Record the runs after all others. One that is already stored is passed over.
+        """Record the runs after all others. One that is already stored only gains its coverage.
 
         Given the `project`, their changes are measured afterwards, in a transaction of its own.
         """
@@ -113,6 +114,8 @@ class History:
                 return runs.headers[runs.insert(stored)]
 
             headers = [twin or insert(run) for run, twin in zip(new_runs, twins, strict=True)]
+            for run, header in zip(new_runs, headers, strict=True):
+                add_coverage(db, header, masked_coverage(run.coverage, mask))
             phases, known = _phases(db, runs), read_measurements(db)
         if project:
             measure(self._database, project, phases, known)
@@ -128,13 +131,15 @@ class History:
             append_to(db, runs, stored)
 
     def merge(self, paths: Sequence[Path]) -> int:
-        """Unite other histories with this one, and return how many runs came or went."""
+        """Unite other histories with this one, and return how many runs came, went or grew."""
         with self._changing() as (db, runs):
-            before = set(runs.headers.values())
+            before, measured = set(runs.headers.values()), measurement_keys(db)
             for path in paths:
                 with History.copy_of(path) as other, other._database.reading() as other_db:
                     merge_into(db, runs, other_db)
-            return len(before ^ set(runs.headers.values()))
+            after, gained = set(runs.headers.values()), measurement_keys(db) - measured
+            grown = {(run, generation) for run, generation, _ in gained}
+            return len(before ^ after | {run for run in after if (run.id, run.generation) in grown})
 
     def learn_ancestry(self, ask: Callable[[Collection[str]], Parents]) -> None:
         """Ask about the tested commits whose parents are unknown, as an older release left them."""
@@ -161,7 +166,10 @@ class History:
         """Every run as another history can take it, in the order of recording."""
         with self._database.reading() as db:
             runs = RunTable(db)
-            return [runs.whole(number) for number in runs.headers]
+            return [
+                replace(runs.whole(number), coverage=[its for _, its in read_coverage(db, [run])])
+                for number, run in runs.headers.items()
+            ]
 
     def snapshot(self, checked_out: str = "", project: Project | None = None) -> Snapshot:
         """What an assessment needs, for the commit that is checked out if it has been tested.
@@ -202,6 +210,7 @@ class History:
             add_commits(db, commits or {})
             runs = RunTable(db)
             yield db, runs
+            drop_unused_coverage(db)
             update_ledger(db, runs)
 
     def _store_killed_runs(self, alive: Callable[[], set[str]]) -> list[str]:

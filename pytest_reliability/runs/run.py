@@ -11,6 +11,7 @@ from .case_names import FunctionFinder
 from .changes import Change, Digests
 from .columns import ColumnsBuilder, ResultColumns
 from .copies import without_copies
+from .coverage import Coverage
 from .header import Problem, Totals
 from .pytest_names import is_summary_of_subtests
 from .result import Failure, Outcome, Result
@@ -55,6 +56,7 @@ class Run:
     """The change before it, as `--changed-lines` or a table gave it."""
     digests: Mapping[str, Digests] = field(default_factory=dict)
     """Those of the product's files, under the revision for which the plugin took them."""
+    coverage: tuple[Coverage, ...] = ()
 
     sources: frozenset[str] = frozenset()
     """A token for each file or pytest session behind this run: the same results, the same token."""
@@ -91,6 +93,7 @@ class Run:
             unfinished=frozenset().union(*(run.unfinished for run in runs)),
             left_out=frozenset(missed_tests(shards).tolist() if shards else ()),
             digests={code: its for run in runs for code, its in run.digests.items()},
+            coverage=tuple(each for run in runs for each in run.coverage),
             sources=frozenset().union(*(run.sources for run in runs)),
             random_sources=frozenset().union(*(run.random_sources for run in runs)),
         )

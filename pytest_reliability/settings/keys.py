@@ -109,6 +109,12 @@ ANALYSIS_KEYS = (
         _number("a number between 0 and 1, such as 0.95", lambda number: 0 < number < 1),
         "the reliability required (default: 0.95)",
     ),
+    Key(
+        "max_untested_change",
+        _number("a share from 0 to 1, such as 0.2", lambda number: 0 <= number <= 1),
+        "the share of changed lines that no test may have run (default: 0.2)",
+    ),
+    Key("base", TEXT, "the revision that changed lines are measured from"),
     Key("phase_inputs", _POSITIVE, "fresh inputs in a future phase (default: the recent median)"),
     Key("since", TEXT, "the first phase to include"),
     Key("assume_fixed", FLAG, "take earlier phases' defects as fixed without a passing test"),

@@ -46,6 +46,8 @@ class Settings:
     max_risk: float | None = None
     max_size: float | None = None
     confidence: float = 0.95
+    max_untested_change: float = 0.2
+    base: str = ""
     phase_inputs: float | None = None
     since: str = ""
     assume_fixed: bool = False

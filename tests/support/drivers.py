@@ -17,6 +17,7 @@ from pytest_reliability.git.working_tree import WorkingTree
 _OUTER_VARIABLES = (
     *("CI", "GITHUB_", "GITLAB_", "BUILD", "CODEBUILD_", "TF_BUILD", "TEAMCITY_", "bamboo"),
     *("HEROKU_", "TOX_", "__TOX_", "NOX_", "PYTEST_", "HYPOTHESIS_", "GIT_"),
+    *("CHANGE_TARGET", "SYSTEM_PULLREQUEST_", "BITBUCKET_", "COVERAGE_"),
     *("FORCE_COLOR", "PY_COLORS", "PYTHON_COLORS", "PYTHONWARNINGS", "PYTHONOPTIMIZE"),
 )
 _FIXED_VARIABLES = {

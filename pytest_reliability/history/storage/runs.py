@@ -9,6 +9,7 @@ import numpy as np
 
 from ...failures.stored import StoredFailure
 from ...runs.columns import Numbers, ResultColumns
+from ...runs.coverage import Coverage
 from ...runs.header import RunHeader
 from .failures import failure_from_row, failure_to_row
 from .headers import COLUMNS, header_from_row, header_to_row
@@ -30,6 +31,8 @@ class StoredRun:
     sources: Collection[str]
     test_lists: Mapping[str, Collection[int]]
     """The keys of its `UNFINISHED` tests, and of those `LEFT_OUT`."""
+    coverage: Sequence[Coverage] = ()
+    """`RunTable` neither stores nor reads it, since a run that is stored may still gain some."""
 
 
 class RunTable:

@@ -114,6 +114,20 @@ CREATE TABLE change_sizes (
     PRIMARY KEY (one, other)
 ) WITHOUT ROWID;
 CREATE TABLE edits (code TEXT PRIMARY KEY, files BLOB NOT NULL);
+CREATE TABLE coverage (
+    run TEXT NOT NULL,
+    generation INTEGER NOT NULL,
+    digest INTEGER NOT NULL,
+    taken INTEGER NOT NULL,
+    details BLOB NOT NULL,
+    files BLOB NOT NULL,
+    PRIMARY KEY (run, generation, digest)
+);
+CREATE TABLE covered_files (
+    number INTEGER PRIMARY KEY,
+    digest INTEGER NOT NULL UNIQUE,
+    content BLOB NOT NULL
+);
 CREATE TABLE counted (version INTEGER NOT NULL)
 """
 

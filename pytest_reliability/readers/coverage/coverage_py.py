@@ -114,12 +114,13 @@ class Project:
         return [value for values in found for value in values or ()]
 
     def _matcher(self, *options: str) -> Callable[[Path], bool]:
-        from coverage.files import GlobMatcher, prep_patterns
+        from coverage import files
 
-        if not (patterns := prep_patterns(self._values(*options))):
+        if not (patterns := files.prep_patterns(self._values(*options))):
             return lambda _: False
-        matcher = GlobMatcher(patterns)
-        return lambda path: matcher.match(str(path))
+        # No public function says what these patterns mean. The second name is version 6's.
+        matcher = (vars(files).get("GlobMatcher") or vars(files)["FnmatchMatcher"])(patterns)
+        return lambda path: bool(matcher.match(str(path)))
 
 
 @contextmanager

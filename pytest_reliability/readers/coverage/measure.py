@@ -39,8 +39,8 @@ def measure(
     coverage = Coverage(commit, taken=time.time_ns())
     try:
         with reading(str(project)):
-            tree = _checkout(project, commit)
-            code = MeasuredCode(tree, commit or tree.head, project, LANGUAGES)
+            tree = _checkout(project)
+            code = MeasuredCode(tree, _tested_commit(tree, commit), project, LANGUAGES)
             coverage = replace(coverage, commit=code.commit, edits_digest=code.digest(code.edits))
             if code.commit != tree.head and code.edits and not edits_in(revision):
                 raise UsageError(_not_checked_out(commit, tree))
@@ -53,15 +53,21 @@ def measure(
         return replace(coverage, error=str(error))
 
 
-def _checkout(project: Path, commit: str) -> WorkingTree:
+def _checkout(project: Path) -> WorkingTree:
     if not (tree := WorkingTree.around(project)):
         raise UsageError(
             f"coverage needs git to say what has changed, and {project} is in no repository that "
             "has a commit. Run this in the project's checkout."
         )
-    if commit and not tree.ask("rev-list", "--max-count=1", "--ignore-missing", commit, "--"):
-        raise UsageError(_not_checked_out(commit, tree))
     return tree
+
+
+def _tested_commit(tree: WorkingTree, commit: str) -> str:
+    """The one checked out, unless the results name one. A build's number may look like a hash."""
+    found = commit and tree.ask("rev-list", "--max-count=1", "--ignore-missing", commit, "--")
+    if commit and not found and not commit.isdigit():
+        raise UsageError(_not_checked_out(commit, tree))
+    return found or tree.head
 
 
 def _not_checked_out(commit: str, tree: WorkingTree) -> str:

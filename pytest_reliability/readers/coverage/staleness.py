@@ -43,7 +43,7 @@ def _strays(entry: Entry, text: SourceText) -> list[int]:
     last = len(text.lines)
     # Line 1 stands for the module, in an empty one and in compilers' own code.
     strays = [line for line in entry.ran if 1 < line <= last and line not in text.code_lines]
-    if text.is_python:
+    if text.is_python or text.path.endswith(".java"):
         return strays
     # The tools of V8, Go and LLVM list whole stretches, and source maps are a little off.
     strays = [n for n in strays if n - 1 not in entry.ran or min(n + 1, last) not in entry.ran]

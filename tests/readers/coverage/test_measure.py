@@ -157,7 +157,8 @@ def test_an_outdated_installed_copy_is_an_error(repository):
 
 def test_the_tested_code_must_be_checked_out(repository):
     tested = repository.git("rev-parse", "HEAD")
-    repository.put({"README.md": "Words."}).commit()
+    head = repository.put({"README.md": "Words."}).commit()
+    assert measured(repository, lcov(OURS), "20260101").commit == head
     assert measured(repository, lcov(OURS), tested).commit == tested
     repository.put({"shop/cart.py": CART.replace("1", "2")}).commit()
     for commit in (tested, "abc1234"):
