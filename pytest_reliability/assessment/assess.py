@@ -5,6 +5,7 @@ from dataclasses import fields
 
 from ..errors import Notice
 from ..failures.records import occurrences_of
+from ..git.base import Differ
 from ..history.snapshot import Snapshot
 from ..model.posterior import Posterior
 from ..rules.completeness import gaps_in_phase, gaps_in_runs
@@ -20,15 +21,22 @@ from .notices import notices
 from .sensitivity import sensitivity
 from .stopping import Planner
 from .types import Assessment, Convergence, Estimates, Forecast
+from .untested import judge_untested
 
 
 def assess(
-    snapshot: Snapshot, settings: Settings, *, is_stored: bool = True, gaps: Sequence[str] = ()
+    snapshot: Snapshot,
+    settings: Settings,
+    *,
+    is_stored: bool = True,
+    gaps: Sequence[str] = (),
+    differ: Differ | None = None,
 ) -> Assessment:
     """Work out every figure of a report, and the verdict.
 
     `is_stored` is false for files that were read only for this assessment. `gaps` are those that
-    the history cannot know, such as that the code has changed since the last run.
+    the history cannot know, such as that the code has changed since the last run. `differ`
+    finds the changed lines, if there is coverage to compare them with.
     """
     campaign, fitter = Campaign(snapshot, settings), Fitter(settings)
     if not campaign.has_counts:
@@ -36,6 +44,7 @@ def assess(
     posterior = fitter.fit(campaign.evidence())
     planner = Planner(campaign, fitter, posterior)
     stopping, phases = planner.stopping, list_phases(campaign)
+    untested = judge_untested(snapshot, settings, differ, is_stored=is_stored)
     facts = Facts(
         campaign,
         posterior.evidence,
@@ -47,6 +56,7 @@ def assess(
         list_defects(campaign, posterior),
         list_flaky(campaign),
         list_ignored(campaign),
+        untested.check,
     )
     exact = fitter.exact()
     past_forecasts = backtest(campaign, exact)
@@ -76,10 +86,12 @@ def assess(
         change=last_change(campaign, exact, phases[-1], facts.defects) if phases[1:] else None,
         hotspots=hotspots(campaign),
         convergence=_convergence(posterior),
+        untested_change=untested.change,
         verdict=decide(facts),
         notices=(
             *posterior.notices,
             *(_no_history(snapshot) if is_stored else ()),
+            *untested.notices,
             *notices(facts, past_forecasts, variants),
         ),
         charts=LazyCharts(campaign, fitter, posterior, stopping),

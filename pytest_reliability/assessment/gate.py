@@ -55,6 +55,7 @@ class Facts:
     flaky: tuple[FlakyTest, ...]
     """Of all the campaign's phases, like the defects, and not just of the last run."""
     ignored: tuple[Ignored, ...]
+    untested_change: Check
 
     def with_status(self, status: str) -> list[Defect]:
         """The defects that are open, accepted and so on."""
@@ -119,6 +120,10 @@ def _last_run(facts: Facts) -> Iterator[Check]:
     )
 
 
+def _untested_change(facts: Facts) -> Iterator[Check]:
+    yield facts.untested_change
+
+
 def _sound_fit(facts: Facts) -> Iterator[Check]:
     reason = "the model's fit cannot be trusted"
     for doubt in facts.doubts:
@@ -177,7 +182,7 @@ def _left_out(facts: Facts) -> Iterator[Check]:
         yield Check("since", "shown", since, passed=True)
 
 
-_RULES = (_reliability, _open_defects, _last_run, _sound_fit, _sources, _left_out)
+_RULES = (_reliability, _open_defects, _last_run, _untested_change, _sound_fit, _sources, _left_out)
 
 
 def describe_threshold(threshold: Threshold, *, is_rate: bool) -> str:

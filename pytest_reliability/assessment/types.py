@@ -11,6 +11,7 @@ from ..errors import Notice
 from ..model.distribution import Summary
 from ..model.posterior import Threshold
 from ..rules.defect_status import Status
+from ..rules.untested_change import ChangedFile
 from .chart_data import Charts
 
 FOR_DISPLAY = {"for_display": True}
@@ -207,6 +208,23 @@ class Hotspot:
 
 
 @dataclass(frozen=True)
+class UntestedChange:
+    """The executable lines that changed since the base, and those of them that no test ran."""
+
+    base: str
+    base_kind: str
+    base_name: str
+    changed: int
+    untested: int
+    share: float
+    limit: float
+    files: tuple[ChangedFile, ...]
+    """Those with untested lines, most first."""
+    left_out: tuple[str, ...]
+    """The changed source files that the coverage is not meant to measure."""
+
+
+@dataclass(frozen=True)
 class Check:
     """A row of the gate's table. One that only discloses something has `required` "shown"."""
 
@@ -270,6 +288,7 @@ class Assessment:
     change: Change | None
     hotspots: tuple[Hotspot, ...]
     convergence: tuple[Convergence, ...]
+    untested_change: UntestedChange | None
     verdict: Verdict
     notices: tuple[Notice, ...]
     charts: Charts = field(metadata=FOR_DISPLAY, repr=False, compare=False)

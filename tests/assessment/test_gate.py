@@ -177,7 +177,7 @@ def test_the_rules_disclose_what_was_left_out():
         run(passes(20_000), failure(0, "A"), flaky), rules=[{"id": "A", "accepted": "cosmetic"}]
     )
     assert assessment.verdict.status == "pass"
-    assert {rule.name: rule.observed for rule in assessment.verdict.rules[3:]} == {
+    assert {rule.name: rule.observed for rule in assessment.verdict.rules[4:]} == {
         "inputs from": "20,000 written tests",
         "flaky tests left out": "1 (tests.test_app::test_1)",
         "accepted defects": "1 (A)",

@@ -4,6 +4,7 @@ import re
 import jsonschema
 import pytest
 from support import ROOT
+from support.report_states import state
 from support.scenarios import assessed, campaign, failure, passes, run
 
 from pytest_reliability import Outcome, Run
@@ -47,6 +48,12 @@ def test_every_report_fits_the_schema(runs, values):
     assessment = assessed(*runs, **values)
     jsonschema.validate(json.loads(render(assessment, "json")), SCHEMA)
     assert len(render(assessment, "terminal").splitlines()) <= 11
+
+
+def test_untested_changes_fit_the_schema():
+    report = json.loads(render(state("hostile"), "json"))
+    assert report["untested_change"]["files"]
+    jsonschema.validate(report, SCHEMA)
 
 
 def test_every_key_is_explained():

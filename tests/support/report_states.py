@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import cache
 
 from pytest_reliability import Failure, Outcome, Result, Run
+from pytest_reliability.git.base import Diff
+from pytest_reliability.runs.coverage import Coverage, Edit, FileCoverage, Hunk, Line, Mention
 from pytest_reliability.runs.header import HitsRow, Problem, Totals
 from support.scenarios import assessed, failure, passes, run
 
@@ -66,11 +68,15 @@ def named(names):
         unnamed = Result(name, "unnamed", Outcome.FAILED, Failure(name, name))
         rare = Result(name, "rare", Outcome.FAILED, Failure(name), (f"{name}!",))
         results = (passes(20 * at), failing, flaky, unnamed, rare)
-        return run(*results, phase=name, problems=(Problem(name, name),))
+        return run(*results, phase=name, problems=(Problem(name, name),), coverage=(coverage,))
 
+    paths = [name.replace("\0", "").encode(errors="replace").decode() for name in names]
+    lines = FileCoverage(Mention.MEASURED, bytes([Line.MISSED, *[Line.RAN] * 8]))
+    coverage = Coverage("a" * 40, files=dict.fromkeys(paths, lines))
+    diff = Diff("b" * 40, "tag", names[0], dict.fromkeys(paths, Edit("", (Hunk(1, 0, 1, 9),))))
     rules = [{"id": names[0], "accepted": names[-1]}, {"id": f"{names[0]}!", "ignore": names[1]}]
     phases = (phase(at, name) for at, name in enumerate(names, 1))
-    return assessed(*phases, rules=rules, issue_url=TRACKER)
+    return assessed(*phases, rules=rules, issue_url=TRACKER, differ=lambda _: diff)
 
 
 def counts():

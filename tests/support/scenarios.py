@@ -35,11 +35,11 @@ def settings(rules=(), **values):
     return Settings.of(rules=parse_rules(list(rules), "rules"), **values)
 
 
-def assessed(*runs, **values):
+def assessed(*runs, differ=None, **values):
     with History.in_memory() as history:
         for each in runs:
             history.add([each])
-        return assess(history.snapshot(), settings(**values))
+        return assess(history.snapshot(), settings(**values), differ=differ)
 
 
 def statuses(assessment):
