@@ -16,6 +16,11 @@ inputs:
       What the test runner returned. If it is not 0, the results must show a failure. Empty means
       that it is not known.
     default: ""
+  coverage:
+    description: >-
+      This job's coverage.py data, Cobertura, LCOV or JaCoCo files, folders or globs, one a line.
+      With it, changed code that no test ran blocks the gate.
+    default: ""
   mask:
     description: Values to mask in all that is published, one a line. Give the test step's secrets.
     default: ""
@@ -59,13 +64,13 @@ inputs:
     description: Keep a comment on the pull request up to date.
     default: "true"
   annotations:
-    description: Mark open defects at their file and line.
+    description: Mark open defects, and a pull request's untested changes, at their file and line.
     default: "true"
   upload-report:
     description: Upload the HTML report as an artifact. Enterprise Server cannot.
     default: "true"
   working-directory:
-    description: The project's folder, in a git checkout. Paths in `results` start here.
+    description: The project's folder, in a git checkout. Paths in the other inputs start here.
     default: "."
   extra-packages:
     description: More pip requirements for the action's own environment, one a line.
@@ -124,7 +129,7 @@ runs:
         "$BASE_PYTHON" -I -m venv --without-pip "$venv"
         printf '%s\n' "$EXTRA_PACKAGES" > "$venv/extra.txt"
         env -u PYTHONPATH "$BASE_PYTHON" -I -m pip --python "$python" install --quiet \
-          --disable-pip-version-check --requirement "$venv/extra.txt" "$GITHUB_ACTION_PATH"
+          --disable-pip-version-check --requirement "$venv/extra.txt" "${GITHUB_ACTION_PATH}[coverage]"
         if [ "$RUNNER_OS" = Linux ]; then
           printf '#!/usr/bin/env bash\nLD_LIBRARY_PATH=%q exec %q "$@"\n' \
             "$LD_LIBRARY_PATH" "$python" > "$venv/start"
@@ -155,6 +160,7 @@ runs:
         RELIABILITY_JOB_WORKFLOW: ${{ job.workflow_ref }}
         RELIABILITY_INPUT_RESULTS: ${{ inputs.results }}
         RELIABILITY_INPUT_EXIT_STATUS: ${{ inputs.exit-status }}
+        RELIABILITY_INPUT_COVERAGE: ${{ inputs.coverage }}
         RELIABILITY_INPUT_MASK: ${{ inputs.mask }}
         RELIABILITY_INPUT_FAILURE_TEXT: ${{ inputs.failure-text }}
         RELIABILITY_INPUT_UPLOAD_REPORT: ${{ inputs.upload-report }}
@@ -203,6 +209,14 @@ runs:
         RELIABILITY_INPUT_BRANCH: ${{ inputs.branch }}
         RELIABILITY_INPUT_SETTINGS: ${{ inputs.settings }}
       run: '"$PYTHON" -I -X utf8 -m pytest_reliability.github save'
+
+    - name: Refuse coverage that cannot be used
+      if: steps.report.outputs.coverage-error != ''
+      shell: bash
+      env:
+        PYTHON: ${{ steps.install.outputs.python }}
+        RELIABILITY_COVERAGE_ERROR: ${{ steps.report.outputs.coverage-error }}
+      run: '"$PYTHON" -I -X utf8 -m pytest_reliability.github refuse'
 
     - name: Gate
       if: inputs.gate != 'false' && steps.report.outputs.verdict != 'pass'

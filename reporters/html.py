@@ -18,7 +18,7 @@ from . import answers, summary
 from .charts import defects
 from .charts.plot import Chart
 from .charts.reliability import reliability_chart
-from .tables import history, model, planning
+from .tables import history, model, planning, untested
 from .tables.table import Table
 
 Line = Sequence[Chart | Table]
@@ -53,9 +53,14 @@ def render(assessment: Assessment) -> str:
         advice=summary.advice(assessment),
         rules=planning.rules(assessment),
         notices=summary.notices(assessment),
-        sections=_of_estimates(assessment) + _of_history(assessment),
+        sections=_of_untested(assessment) + _of_estimates(assessment) + _of_history(assessment),
         method=model.method(assessment),
     )
+
+
+def _of_untested(assessment: Assessment) -> list[Section]:
+    tables = untested.table(assessment, MOST_ROWS)
+    return [Section("untested", "Untested change", [[t.shortened(MOST_ROWS)]]) for t in tables]
 
 
 def _of_estimates(a: Assessment) -> list[Section]:

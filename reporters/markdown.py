@@ -7,10 +7,11 @@ from pytest_reliability.assessment.types import Assessment
 
 from . import answers, summary
 from .markdown_text import escape
-from .tables import history, model, planning
+from .tables import history, model, planning, untested
 from .tables.table import Cell, Table
 
 MOST_ROWS = 15
+_MOST_STRETCHES = 12
 
 _GENERATOR = "<!-- generator: pytest-reliability -->"
 _SIGNS = {
@@ -38,6 +39,7 @@ def _lead(assessment: Assessment) -> Iterator[str]:
     if advice := summary.advice(assessment):
         yield from ("### What would make it pass", _list([escape(step) for step in advice]))
     yield _shown(planning.rules(assessment))
+    yield from map(_shown, untested.table(assessment, _MOST_STRETCHES))
     if notices := summary.notices(assessment):
         yield from (
             "### Notices",

@@ -5,6 +5,7 @@ from pytest_reliability.assessment.types import Assessment
 from pytest_reliability.text.wording import counted, listed, printable
 
 from . import answers
+from .tables import untested
 
 MOST_LINES = 11
 """One more follows, saying where the report went."""
@@ -29,6 +30,7 @@ def render(assessment: Assessment) -> str:
         ("Cost", answers.cheapest(assessment)),
         ("Open", listed([defect.id for defect in assessment.open_defects], 5)),
         ("Last run", failed.get("last run", "")),
+        ("Untested", untested.in_a_line(assessment)),
         ("Next", HOW_TO_GET_INPUTS if HOW_TO_GET_INPUTS in assessment.verdict.advice else ""),
     ]
     rows = [(label, text) for label, text in rows if text]

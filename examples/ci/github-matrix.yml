@@ -26,10 +26,10 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
-      - run: pip install . pytest pytest-split
+      - run: pip install --editable . pytest pytest-cov pytest-split
       - id: tests
         run: |
-          pytest --splits=2 --group="$SHARD" --junitxml=junit.xml || status=$?
+          pytest --splits=2 --group="$SHARD" --junitxml=junit.xml --cov --cov-report=xml || status=$?
           echo "status=${status:-0}" >> "$GITHUB_OUTPUT"
           exit "${status:-0}"
         env:
@@ -38,6 +38,7 @@ jobs:
         if: ${{ !cancelled() }}
         with:
           results: junit.xml
+          coverage: coverage.xml
           exit-status: ${{ steps.tests.outputs.status || 124 }} # a step that timed out has none
           shard: ${{ matrix.shard }}/2
           upload-only: true

@@ -22,14 +22,15 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.13"
-      - run: pip install . pytest
+      - run: pip install --editable . pytest pytest-cov
       - id: tests
         run: |
-          pytest --junitxml=junit.xml || status=$?
+          pytest --junitxml=junit.xml --cov --cov-report=xml || status=$?
           echo "status=${status:-0}" >> "$GITHUB_OUTPUT"
           exit "${status:-0}"
       - uses: OWNER/pytest-reliability@REF
         if: ${{ !cancelled() }} # failing runs matter most
         with:
           results: junit.xml
+          coverage: coverage.xml
           exit-status: ${{ steps.tests.outputs.status || 124 }} # a step that timed out has none

@@ -10,6 +10,7 @@ import numpy as np
 from ..assessment.assess import assess
 from ..assessment.types import Assessment
 from ..errors import UsageError
+from ..git.base import pull_request_target
 from ..output.write import (
     STANDARD_OUTPUT,
     Output,
@@ -49,9 +50,11 @@ def assess_and_write(arguments: Namespace, *, allow_no_history: bool = False) ->
     if arguments.draws and settings.engine != "mcmc":
         raise UsageError("only the sampler makes draws. Add --engine mcmc.")
     draws = [Output("draws", Path(arguments.draws))] if arguments.draws else []
-    check_targets([*outputs, *draws], [workspace.history, *map(Path, arguments.paths)])
+    inputs = map(Path, [*arguments.paths, *(arguments.coverage or ())])
+    check_targets([*outputs, *draws], [workspace.history, *inputs])
     snapshot, gaps = workspace.snapshot(allow_none=allow_no_history)
-    assessment = assess(snapshot, settings, is_stored=not arguments.paths, gaps=gaps)
+    differ = workspace.differ(pull_request_target())
+    assessment = assess(snapshot, settings, is_stored=not arguments.paths, gaps=gaps, differ=differ)
     write_outputs(assessment, outputs)
     for output in draws:
         archive = io.BytesIO()

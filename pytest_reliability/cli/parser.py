@@ -58,6 +58,12 @@ def _reading(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="what the test runner returned; if it is not 0, the results must show a failure",
     )
+    parser.add_argument(
+        "--coverage",
+        metavar="PATH",
+        action="append",
+        help="the last run's coverage.py data, Cobertura, LCOV or JaCoCo (repeatable)",
+    )
     _add_keys(parser, "reading tables", READING_KEYS)
 
 

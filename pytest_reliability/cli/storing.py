@@ -8,6 +8,7 @@ from ..errors import UsageError
 from ..failures.concealing import Concealer
 from ..history.store import Added, History
 from ..runs.changes import Change
+from ..runs.coverage import Mention
 from ..runs.result import Outcome
 from ..runs.run import Run
 from ..text.terminal import show
@@ -34,6 +35,7 @@ def add(arguments: Namespace) -> int:
             )
         labels["stated_change"] = Change(arguments.changed_lines)
     runs, commits = workspace.located([replace(run, **labels) for run in runs])
+    runs[-1] = replace(runs[-1], coverage=workspace.coverage_of(runs[-1]))
     with History.open(workspace.history) as history:
         concealer = Concealer(workspace.settings.rules)
         additions = history.add(runs, commits, concealer, workspace.project)
@@ -41,11 +43,18 @@ def add(arguments: Namespace) -> int:
         show(printable(_describe(run, added)))
         for remark in (*(p.sentence for p in run.problems), *(n.message for n in run.notices)):
             show(f"  Note: {printable(remark)}")
+    for coverage in runs[-1].coverage:
+        if coverage.error:
+            raise UsageError(f"{coverage.error} The test results are stored.")
+        files = sum(file.mention is Mention.MEASURED for file in coverage.files.values())
+        show(f"  Coverage of {counted(files, 'source file')} is stored with it.")
     return 0
 
 
 def _describe(run: Run, added: Added) -> str:
     where = f"run {added.run.id} in phase {added.phase}"
+    if not added.is_new and run.coverage:
+        return f"These results are already stored, as {where}. {_IF_NEW}"
     if not added.is_new:
         return f"Nothing changed: these results are already stored, as {where}. {_IF_NEW}"
     if run.totals:

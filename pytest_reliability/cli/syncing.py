@@ -54,7 +54,7 @@ def push(arguments: Namespace) -> int:
         history.measure_changes(workspace.project)
     with Remote.named(arguments.remote, Path.cwd(), for_push=True).clone() as clone:
         branch = DataBranch(clone, arguments.branch, _warn)
-        changed = branch.push(workspace.history, partial(draw_badge, settings))
+        changed = branch.push(workspace.history, partial(draw_badge, settings, workspace.differ()))
     show(printable(f"Pushed to {branch}: {counted(changed, 'run')} changed."))
     return 0
 

@@ -3,12 +3,13 @@
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from ..errors import UsageError
 from ..failures.concealing import Concealer
 from ..git.ancestry import locate
+from ..git.base import Differ, diff_in_checkout
 from ..git.command import GitError, NoGitError
 from ..git.revision import has_moved_on
 from ..git.working_tree import WorkingTree
@@ -22,7 +23,9 @@ from ..rules.completeness import (
     unknown_checkout_gap,
     with_exit_status,
 )
-from ..runs.revisions import Parents
+from ..runs.coverage import Coverage
+from ..runs.header import RunHeader
+from ..runs.revisions import Parents, commit_of
 from ..runs.run import Run
 from ..settings.project import default_history, load_settings, project_root
 from ..settings.values import Settings
@@ -63,6 +66,19 @@ class Workspace:
             for run in runs
         ], found.parents
 
+    def coverage_of(self, run: Run | RunHeader) -> tuple[Coverage, ...]:
+        """What `--coverage` gives for this run, if it was used. It may hold an error."""
+        if not (patterns := self._arguments.coverage):
+            return ()
+        from ..readers.coverage.measure import measure_files
+
+        commit = run.commit or commit_of(run.revision)
+        return (measure_files(patterns, self._root, run.revision, commit),)
+
+    def differ(self, target: str = "") -> Differ:
+        """What finds the changed lines: those of a pull request, if it has this `target`."""
+        return partial(diff_in_checkout, self._root, target)
+
     def learn_ancestry(self, history: History) -> None:
         """Tell the history what git knows of the commits that it could not place."""
         history.learn_ancestry(lambda commits: locate(self._root, commits).parents)
@@ -78,6 +94,17 @@ class Workspace:
 
     def snapshot(self, *, allow_none: bool = False) -> tuple[Snapshot, list[str]]:
         """A snapshot of the files named or else the history, and any gaps that it cannot know."""
+        snapshot, gaps = self._snapshot(allow_none=allow_none)
+        if not (last := snapshot.last_run):
+            return snapshot, gaps
+        for given in self.coverage_of(last):
+            if given.error:
+                raise UsageError(given.error)
+            measured = [(run, given) for run in snapshot.current_runs]
+            snapshot = replace(snapshot, coverage=[*snapshot.coverage, *measured])
+        return snapshot, gaps
+
+    def _snapshot(self, *, allow_none: bool) -> tuple[Snapshot, list[str]]:
         arguments = self._arguments
         if arguments.paths:
             with History.in_memory() as history:

@@ -1,9 +1,9 @@
-"""Open defects as annotations, at a file and line of the repository where one can be told."""
+"""Open defects and untested changes as annotations, at their files and lines in the repository."""
 
 from collections.abc import Collection, Sequence
 from pathlib import PurePosixPath
 
-from ..assessment.types import Defect
+from ..assessment.types import Defect, UntestedChange
 from ..git.checkout import Checkout
 from ..text.wording import clipped, counted, listed
 from .runner import annotate
@@ -28,6 +28,20 @@ def annotate_defects(defects: Sequence[Defect], checkout: Checkout, known: Colle
     for defect in shown:
         title = clipped(f"Open defect {defect.id}", _LONGEST_TITLE)
         annotate("error", _message(defect), title, **_place(defect, finder))
+
+
+def annotate_untested(change: UntestedChange) -> None:
+    """Mark the longest stretches that no test ran. Of ten warnings, other steps need some."""
+    stretches = [(file, *lines) for file in change.files for lines in file.lines]
+    stretches.sort(key=lambda each: each[1] - each[2])
+    for file, first, last in stretches[:MOST_ANNOTATIONS]:
+        lines = f"line {first}" if first == last else f"lines {first} to {last}"
+        why = "" if file.in_coverage else " The coverage does not mention this file."
+        place = {"file": file.path, "line": str(first), "endLine": str(last)}
+        annotate("warning", f"No test ran the change on {lines}.{why}", "Untested change", **place)
+    if rest := len(stretches[MOST_ANNOTATIONS:]):
+        more = counted(rest, "more untested change is", "more untested changes are")
+        annotate("notice", f"{more} in the report.")
 
 
 def _message(defect: Defect) -> str:

@@ -23,6 +23,7 @@ class Inputs:
     """The values of the action's inputs, which docs/ci.md describes."""
 
     results: list[str]
+    coverage: list[str]
     exit_status: int | None
     gather: dict[str, int | None]
     """The jobs to expect, with the number of each one's uploads where it is declared."""
@@ -45,6 +46,7 @@ class Inputs:
         """Read them all, and refuse those that contradict each other."""
         inputs = cls(
             results=_lines("results"),
+            coverage=_lines("coverage"),
             exit_status=_exit_status(given("exit-status")),
             gather=dict(map(_expected_job, given("gather").replace(",", " ").split())),
             upload_only=_flag("upload-only"),

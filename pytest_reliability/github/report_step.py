@@ -19,9 +19,10 @@ from ..settings.project import project_root
 from ..settings.values import Settings
 from ..text.terminal import show
 from . import handover, inputs
-from .annotations import annotate_defects
+from .annotations import annotate_defects, annotate_untested
 from .attempts import UnseenAttempts
 from .comment_step import marker
+from .coverage import Changes, with_coverage
 from .job import Job, digest, is_own_build, may_save, pull_request, repository_url
 from .job_results import Labels, read_results, with_gaps
 from .restoring import Restored, restore
@@ -37,7 +38,8 @@ def run() -> None:
     given = inputs.Inputs.read()
     step = _Step(given)
     try:
-        step.run()
+        with Changes() as changes:
+            step.run(changes)
     except ReliabilityError as error:
         step.publish(_pages.no_verdict(given.concealer(()).name(str(error))))
         raise
@@ -49,16 +51,20 @@ class _Step:
         self._job = Job.current(given.environment, given.shard)
         self._folder = _claim_folder(self._job, given.branch)
 
-    def run(self) -> None:
+    def run(self, changes: Changes) -> None:
         labels, settings = Labels(self._checkout.commit("HEAD"), self._job), inputs.settings()
         concealer = self._inputs.concealer(settings.rules)
         runs, first_attempt = self._read(labels, settings, concealer)
+        runs = with_coverage(runs, self._inputs.coverage, labels.commit)
         runs = [concealed(run, concealer) for run in runs]
+        if self._inputs.coverage and (error := runs[-1].coverage[-1].error):
+            # A later step fails on it, once the results are safe.
+            set_outputs({"coverage-error": error})
         if self._inputs.upload_only:
             self._hand_over(runs, concealer)
             return
         restored = restore(self._inputs.branch, labels.commit, self._checkout, self._folder)
-        baseline = restored.baseline(settings) if pull_request() else None
+        baseline = restored.baseline(settings, changes) if pull_request() else None
         unseen = self._unseen_attempts(restored, first_attempt)
         runs, phase = with_gaps(runs, unseen.gaps(runs, settings)), self._inputs.phase
         runs = [replace(run, header=replace(run.header, phase=phase)) for run in runs]
@@ -68,7 +74,7 @@ class _Step:
             history.measure_changes(Project(project_root(Path.cwd()), lend))
         if self._should_save(restored.default_branch, labels.commit):
             set_outputs({"history-to-save": restored.working})
-        assessment = _as_published(restored.assessment(settings), concealer)
+        assessment = _as_published(restored.assessment(settings, changes), concealer)
         self._report(unseen.disclosed(assessment), baseline, restored.default_branch, labels.commit)
 
     def _read(
@@ -117,6 +123,8 @@ class _Step:
         if self._inputs.annotations:
             known = {defect.id for defect in baseline.open_defects} if baseline else set()
             annotate_defects(assessment.open_defects, self._checkout, known)
+            if pull_request() and assessment.untested_change:
+                annotate_untested(assessment.untested_change)
 
     def _write_reports(self, assessment: Assessment) -> None:
         html, json = (self._folder / f"reliability-report.{kind}" for kind in ("html", "json"))

@@ -10,6 +10,7 @@ from ..assessment.assess import assess
 from ..assessment.types import Assessment
 from ..errors import Notice, UsageError
 from ..git.ancestry import locate
+from ..git.base import Differ
 from ..git.checkout import Checkout
 from ..git.remote import Heads, Remote, lineage
 from ..history.branch import DataBranch
@@ -18,6 +19,7 @@ from ..runs.header import RunHeader
 from ..runs.revisions import KEPT_DIGITS, Parents
 from ..settings.values import Settings
 from ..text.wording import counted, listed
+from .coverage import Changes
 from .job import pull_request, repository_url
 from .runner import warn
 
@@ -36,25 +38,27 @@ class Restored:
     parents: Parents
     """The ancestry that puts this commit's runs in their place among the saved ones."""
 
-    def baseline(self, settings: Settings) -> Assessment | None:
+    def baseline(self, settings: Settings, changes: Changes) -> Assessment | None:
         """The assessment of what this commit may count. Ask before its own runs are added."""
-        return _assess_saved(self.working, settings)
+        return _assess_saved(self.working, settings, changes.differ())
 
     def saved_labels(self) -> set[str]:
         """The labels of the saved runs that this commit may count."""
         with History.open(self.working) as history:
             return {run.label for run in history.snapshot().runs}
 
-    def assessment(self, settings: Settings) -> Assessment:
+    def assessment(self, settings: Settings, changes: Changes) -> Assessment:
         """This commit's assessment, with notices of the runs that were left out."""
-        own = assess_file(self.working, settings, self.commit)
+        request = pull_request()
+        differ = changes.differ((request.base or self.default_branch) if request else "")
+        own = assess_file(self.working, settings, differ, self.commit)
         if not self.left_out:
             return own
         message = (
             f"Left out {counted(len(self.left_out), 'run')} of commits that this one does not "
             "contain, since their fixes are not in it."
         )
-        whole = _assess_saved(self.whole, settings)
+        whole = _assess_saved(self.whole, settings, None)
         notices = (*_later_defects(own, whole), Notice("later-runs", message))
         return replace(own, notices=(*notices, *own.notices))
 
@@ -87,17 +91,19 @@ def _has_all_of_default_branch(commit: str, heads: Heads, parents: Parents) -> b
     return commit == tip or (request is not None and is_merged_with_tip)
 
 
-def _assess_saved(path: Path, settings: Settings) -> Assessment | None:
+def _assess_saved(path: Path, settings: Settings, differ: Differ | None) -> Assessment | None:
     if path.exists():
         with suppress(UsageError):  # `since` may name the phase that this job begins.
-            return assess_file(path, settings)
+            return assess_file(path, settings, differ)
     return None
 
 
-def assess_file(path: Path, settings: Settings, commit: str = "") -> Assessment:
+def assess_file(
+    path: Path, settings: Settings, differ: Differ | None, commit: str = ""
+) -> Assessment:
     """The assessment of the history at a path, for one of its commits or else for its last."""
     with History.open(path) as history:
-        return assess(history.snapshot(commit), settings)
+        return assess(history.snapshot(commit), settings, differ=differ)
 
 
 def _later_defects(own: Assessment, whole: Assessment | None) -> list[Notice]:

@@ -1,11 +1,12 @@
 """The badge that the data branch keeps beside the history."""
 
 from ..assessment.assess import assess
+from ..git.base import Differ
 from ..history.snapshot import Snapshot
 from ..settings.values import Settings
 from .write import render
 
 
-def draw_badge(settings: Settings, snapshot: Snapshot) -> str:
+def draw_badge(settings: Settings, differ: Differ, snapshot: Snapshot) -> str:
     """The verdict on a history, as SVG."""
-    return render(assess(snapshot, settings), "badge")
+    return render(assess(snapshot, settings, differ=differ), "badge")

@@ -2,43 +2,51 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pytest
 
+from ..errors import Notice, ReliabilityError
 from ..git.revision import changed_files
-from ..git.working_tree import is_source
+from ..git.working_tree import WorkingTree, is_source
 from ..readers.coverage import coverage_py
 from ..readers.coverage.measure import measure
 from ..readers.coverage.report import Report
-from ..runs.coverage import Coverage
 from ..runs.run import Run
+from ..settings.project import project_root
 from ..text.wording import listed
 from .start import Start
 
 _NAME = "pytest-cov's data"
 
 
-def controller_of(config: pytest.Config) -> Any:
-    """What runs coverage.py for pytest-cov, or None if that is off."""
-    return getattr(config.pluginmanager.get_plugin("_cov"), "cov_controller", None)
-
-
-def session_coverage(config: pytest.Config, run: Run, start: Start) -> Coverage | None:
-    """None if the session ended before pytest-cov had gathered its data, or xdist's workers'."""
-    controller = controller_of(config)
-    if controller.cov is not controller.combining_cov:
-        return None
+def with_coverage(run: Run, config: pytest.Config, start: Start) -> Run:
+    """The run with pytest-cov's data, in which that of xdist's workers is by now."""
+    controller = getattr(config.pluginmanager.get_plugin("_cov"), "cov_controller", None)
+    # It is off, or the session ended before it had gathered its data.
+    if not controller or controller.cov is not controller.combining_cov:
+        return run
+    if _has_no_commit(config.rootpath):
+        message = f"{_NAME} is not used, since it takes a commit in git to say what has changed."
+        return replace(run, notices=(*run.notices, Notice("coverage-unused", message)))
     report = Report(_NAME, Path(controller.topdir), is_current=not controller.cov_append)
     coverage_py.take_data(controller.cov.get_data(), report)
     if not report.entries and (run.shard or run.problems):
-        return None
+        return run
     options = coverage_py.Options(report.folder, controller.cov_config, controller.cov_source)
-    coverage = measure(lambda: [report], config.rootpath, run.revision, run.commit, options)
+    project = project_root(config.rootpath)
+    coverage = measure(lambda: [report], project, run.revision, run.commit, options)
     if edited := [path for path in _edited_since(start) if path in coverage.files]:
         error = f"{_NAME}: {listed(edited)} changed while the tests ran. Run them again."
-        return replace(coverage, files={}, edits={}, error=error)
-    return coverage
+        coverage = replace(coverage, files={}, edits={}, error=error)
+    return replace(run, coverage=(coverage,))
+
+
+def _has_no_commit(folder: Path) -> bool:
+    """Where git is missing or refuses, there may be one, and measuring says so."""
+    try:
+        return WorkingTree.around(folder) is None
+    except ReliabilityError:
+        return False
 
 
 def _edited_since(start: Start) -> list[str]:

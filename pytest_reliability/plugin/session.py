@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pytest
@@ -136,24 +137,33 @@ class Session:
     def _store_and_report(self, run: "Run", config: pytest.Config) -> None:
         from ..assessment.assess import assess
         from ..failures.concealing import Concealer
+        from ..git.base import diff_in_checkout, pull_request_target
         from ..history.measuring import Project
         from ..history.store import History
 
         request, project = self._request, Project(project_root(config.rootpath))
+        if config.pluginmanager.has_plugin("_cov") and self._journal.start:
+            from .coverage import with_coverage
+
+            with self._faults:
+                run = with_coverage(run, config, self._journal.start)
         with History.open(request.history) as history:
             history.add([run], concealer=Concealer(request.settings.rules))
             snapshot = history.snapshot(run.commit or commit_of(run.revision), project)
-        assessment = assess(snapshot, request.settings)
+        differ = partial(diff_in_checkout, project.folder, pull_request_target())
+        assessment = assess(snapshot, request.settings, differ=differ)
         self._summary = render(assessment, "terminal")
         write_outputs(assessment, request.outputs)
         self._summary += f"Wrote {printable(', '.join(str(o.path) for o in request.outputs))}\n"
+        for error in filter(None, (each.error for each in run.coverage)):
+            self._summary += f"pytest-reliability: error: {printable(error)}\n"
         if request.is_gate:
             self._summary += f"\n{render(assessment, 'gate')}"
         self._has_passed = assessment.verdict.status == "pass"
 
-    @pytest.hookimpl(optionalhook=True)
+    @pytest.hookimpl(optionalhook=True, trylast=True)
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
-        """Show our summary after pytest's own."""
+        """Show our summary after pytest's own, and after pytest-cov's long table."""
         if self._summary:
             terminalreporter.write_sep("=", "reliability")
             for line in self._summary.splitlines():

@@ -3,6 +3,7 @@
 from itertools import groupby
 
 from pytest_reliability.assessment.types import Assessment, Check, Plan
+from pytest_reliability.assessment.untested import NOT_MEASURED
 from pytest_reliability.model.posterior import Threshold
 from pytest_reliability.text.wording import (
     amount,
@@ -34,6 +35,8 @@ def _rule_row(rule: Check) -> list[Cell]:
     required = rule.required
     if required == "shown":
         result, required = Cell("noted", tone="doubtful"), "does not block"
+    elif rule.observed == NOT_MEASURED:
+        result = Cell("noted", tone="doubtful")
     return row(capitalised(rule.name), result, required, Cell(brief(rule.observed)))
 
 

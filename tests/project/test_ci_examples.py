@@ -48,7 +48,11 @@ def jenkins(project, *, is_tag):
 
 def shell(project, script, **variables):
     path = f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}"
-    variables |= {"PATH": path, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    variables |= {
+        "PATH": path,
+        "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
+        "PYTEST_ADDOPTS": "-ppytest_cov",
+    }
     return execute("sh", "-ec", script, cwd=project.root, **variables)
 
 
@@ -65,6 +69,7 @@ def test_a_failing_build_is_saved_and_a_tag_is_gated(project, build):
     project.land()
     release = build(project, is_tag=True)
     assert release.status == 3, release
+    assert "no executable line has changed" in release.out
     assert "exited with status 70" in release.out
     assert "in 2 phases found 1 defect; none open" in release.out
     assert (
