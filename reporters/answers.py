@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pytest_reliability.assessment.gate import describe_threshold
+from pytest_reliability.assessment.gate import AS_IT_STANDS, describe_threshold
 from pytest_reliability.assessment.stopping import leading_inputs, leading_phases
 from pytest_reliability.assessment.types import Assessment
 from pytest_reliability.text.wording import (
@@ -41,8 +41,9 @@ def questions(assessment: Assessment) -> dict[str, Answer]:
     on_risk = "How likely is a new input to hit an unknown defect?"
     if assessment.counts_only:
         on_risk = "How often do unknown defects cause failures?"
+    now = risk(assessment)
     return {
-        on_risk: risk(assessment),
+        on_risk: Answer(f"{now} {code_changes(assessment)}".strip(), now.gist),
         "How many defects probably remain?": remaining(assessment),
         "How much more testing is enough?": more_testing(assessment),
         "What changed since the last phase?": change(assessment),
@@ -84,12 +85,43 @@ def risk(assessment: Assessment) -> Answer:
     return Answer(f"The chance that a new input hits an unknown defect is {gist}{doubt}.", gist)
 
 
+def code_changes(assessment: Assessment) -> str:
+    """How much of the risk comes from changes; nothing for frozen code."""
+    changes = assessment.code_changes
+    if changes is None:
+        return ""
+    sizes = [counted(changes.lines, "line")] if changes.lines else []
+    if changes.of_unknown_size:
+        sizes.append(f"{changes.of_unknown_size:,} of unknown size")
+    sentence = (
+        f"{capitalised(_share(changes.share_of_risk))} of the risk comes from the "
+        f"{counted(changes.count, 'change')} since the first phase ({', and '.join(sizes)})"
+    )
+    if changes.recent < changes.count:
+        sentence += f", and {_share(changes.recent_share_of_risk)} from the last {changes.recent}"
+    return f"{sentence}."
+
+
+def _share(share: float) -> str:
+    """It is too rough for more than steps of 5%."""
+    steps = round(20 * share)
+    return {0: "next to none", 20: "nearly all"}.get(steps, f"about {5 * steps}%")
+
+
 def remaining(assessment: Assessment) -> Answer:
     """How many defects probably remain."""
     summary = assessment.estimates.remaining_defects
     if summary is None:
         sentence = "Not known: too few defects have been found to estimate the rest."
         return Answer(sentence, "too early to say")
+    if (least := assessment.remaining_at_least) is not None:
+        why = "nearly every defect was hit once, and discovery is not slowing"
+        if not least:
+            return Answer(f"There is no upper estimate: {why}.", "no upper estimate")
+        sentence = f"At least {counted(least, 'unknown defect remains', 'unknown defects remain')}"
+        return Answer(
+            f"{sentence}. There is no upper estimate: {why}.", f"at least {amount(least)}"
+        )
     interval = span(summary.low, summary.high)
     if not summary.median:
         return Answer(f"Probably no unknown defect remains ({interval}).", "probably none")
@@ -108,6 +140,10 @@ def reliability(assessment: Assessment) -> str:
 def more_testing(assessment: Assessment) -> Answer:
     """How much more testing is enough."""
     stopping, needed = assessment.stopping, leading_inputs(assessment.stopping)
+    if (refuted := assessment.refutation) and needed is not None and needed < refuted.inputs:
+        wanted = inputs(assessment, refuted.inputs, "more ", "fresh ")
+        sentence = f"At least {wanted} that find no more than is forecast, to restore trust."
+        return Answer(sentence, f"at least {counted(refuted.inputs, unit(assessment))}")
     if needed == 0:
         return Answer("No more is needed to meet the reliability target.", "none")
     if needed is None:
@@ -117,13 +153,14 @@ def more_testing(assessment: Assessment) -> Answer:
     phases, phase = leading_phases(stopping)
     when = _when(assessment, phases, phase)
     extent = counted(phases or needed, "phase" if phases else unit(assessment))
+    caveat = f" {AS_IT_STANDS}" if assessment.code_changes else ""
     if stopping.best_case_leads:
-        return Answer(f"{wanted}, if none fails{when}.", f"at least {extent}")
+        return Answer(f"{wanted}, if none fails{when}.{caveat}", f"at least {extent}")
     about = "Roughly" if stopping.rough else "About"
     sentence = f"{about} {wanted}{when}."
     if stopping.inputs_if_clean is not None:
         sentence += f" At best, if none fails: {amount(rounded_up(stopping.inputs_if_clean))}."
-    return Answer(sentence, f"{about} {extent}")
+    return Answer(sentence + caveat, f"{about} {extent}")
 
 
 def _when(assessment: Assessment, phases: int | None, phase: int | None) -> str:

@@ -24,6 +24,7 @@ def render(assessment: Assessment) -> str:
         ("Evidence", answers.evidence(assessment)),
         ("Inputs from", next(sources, "")),
         ("Risk", answers.risk(assessment)),
+        ("Changes", answers.code_changes(assessment)),
         ("Remaining", answers.remaining(assessment)),
         ("Reliability", answers.reliability(assessment)),
         ("More testing", answers.more_testing(assessment)),

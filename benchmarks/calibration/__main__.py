@@ -5,9 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from . import bounds, forecasts, outages
+from . import bounds, changing, forecasts, outages, refutations, suites
 
-PARTS = ("bounds", "further", "outages", "forecasts")
+PARTS = (
+    "bounds",
+    "further",
+    "outages",
+    "forecasts",
+    "changes",
+    "further-changes",
+    "suites",
+    "refutations",
+)
 
 
 def table(part: str, trials: int, rng: np.random.Generator) -> Iterator[list[str]]:
@@ -17,6 +26,14 @@ def table(part: str, trials: int, rng: np.random.Generator) -> Iterator[list[str
         return bounds.table(bounds.further_rows(), ("robust",), max(trials // 2, 1), rng)
     if part == "outages":
         return outages.table(max(trials // 200, 1), rng)
+    if part == "changes":
+        return changing.table(changing.PLANS, trials, rng)
+    if part == "further-changes":
+        return changing.table(changing.FURTHER_PLANS, max(trials * 2 // 5, 4), rng)
+    if part == "suites":
+        return suites.table(trials, rng)
+    if part == "refutations":
+        return refutations.table(max(trials // 5, 1), rng)
     return forecasts.table(
         {
             "commercial": forecasts.commercial_tasks(max(trials // 25, 1), rng),

@@ -1,11 +1,12 @@
 """Campaigns on code that changes, whose true remaining risk is known."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from tqdm import tqdm
 
-from pytest_reliability import Evidence
+from pytest_reliability import Evidence, fit
 
 Sizes = Callable[[np.random.Generator, int], np.ndarray]
 
@@ -77,7 +78,6 @@ class ChangingCampaign:
     columns: dict[str, list]
     """The arguments of `Evidence.from_phases`."""
     risk: float
-    remaining: int
 
     @property
     def evidence(self) -> Evidence:
@@ -102,4 +102,29 @@ def simulated(plan: Plan, sizes: Sizes, rng: np.random.Generator) -> ChangingCam
     names = ("inputs", "hits", "repeated", "regressions")
     columns = dict(zip(names, map(list, zip(*rows, strict=True)), strict=True))
     columns["changes"] = [0, *(lines if plan.is_sized else [None] * len(lines))]
-    return ChangingCampaign(columns, float(1 - np.prod(1 - chances)), len(chances))
+    return ChangingCampaign(columns, float(1 - np.prod(1 - chances)))
+
+
+def table(plans: dict[str, Plan], trials: int, rng: np.random.Generator) -> Iterator[list[str]]:
+    """The trials of a row go through the laws of size in turn."""
+    yield ["campaign", "bound exceeded", "bound over truth", "worst law", "taken for frozen"]
+    laws = list(SIZES.values())
+    for name, plan in plans.items():
+        trial = tqdm(range(trials), name, disable=None, leave=False)
+        shares, frozen = np.transpose([_shares(plan, laws[at % len(laws)], rng) for at in trial])
+        by_law = [shares[at :: len(laws)] for at in range(len(laws))]
+        worst = f"{max(np.mean(each > 1) for each in by_law):.1%}"
+        worst += f", {_times(min(map(np.median, by_law)))}"
+        missed, missed_if_frozen = f"{np.mean(shares > 1):.1%}", f"{np.mean(frozen > 1):.0%}"
+        yield [name, missed, _times(np.median(shares)), worst, missed_if_frozen]
+
+
+def _shares(plan: Plan, sizes: Sizes, rng: np.random.Generator) -> tuple[float, float]:
+    """The truth over the bound; and over that for frozen code, with regressions left out."""
+    campaign = simulated(plan, sizes, rng)
+    frozen = Evidence.from_phases(campaign.columns["inputs"], campaign.columns["hits"])
+    return tuple(campaign.risk / fit(each).risk_bound() for each in (campaign.evidence, frozen))
+
+
+def _times(share: float) -> str:
+    return f"x{1 / share:.2f}" if share > 0.01 else "over x100"

@@ -5,9 +5,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from .cases import fit, history, million, plugin, report, scaling
+from .cases import commits, fit, history, million, plugin, report, scaling
 
-CASES = {case.__name__: case for case in (fit, report, million, plugin, scaling, history)}
+CASES = {case.__name__: case for case in (fit, report, million, plugin, scaling, history, commits)}
 
 
 def main() -> int:

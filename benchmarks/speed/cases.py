@@ -122,5 +122,16 @@ def history(folder: Path) -> Iterator[Row]:
     )
 
 
+def commits(folder: Path) -> Iterator[Row]:
+    for count in (10, 5000):
+        grow = [PYTHON, "-m", "benchmarks.speed.grow_commits", folder / f"{count}.db", f"{count}"]
+        run(grow, ROOT)
+    commands = ([COMMAND, "report", f"--history={n}.db", "--html=r.html"] for n in (10, 5000))
+    few, many = compare(folder, *commands, repeats=7)
+    ratio = many.seconds / few.seconds
+    measured = f"{many.seconds:.2f} s, {ratio:.2f} times the {few.seconds:.2f} s on 10"
+    yield Row("`report` with HTML on 5,000 commits", measured, "3 times", ratio <= 3)
+
+
 def _both(cost: Cost) -> str:
     return f"{cost.seconds:.1f} s and {cost.megabytes:.0f} MB"

@@ -7,6 +7,7 @@ from ..errors import Notice
 from ..failures.records import occurrences_of
 from ..git.base import Differ
 from ..history.snapshot import Snapshot
+from ..model.phases import RECENT_CHANGES
 from ..model.posterior import Posterior
 from ..rules.completeness import gaps_in_phase, gaps_in_runs
 from ..settings.values import Settings
@@ -18,9 +19,10 @@ from .gate import Facts, decide
 from .hotspots import hotspots
 from .listings import list_defects, list_flaky, list_ignored, list_phases
 from .notices import notices
+from .refutation import refutation
 from .sensitivity import sensitivity
 from .stopping import Planner
-from .types import Assessment, Convergence, Estimates, Forecast
+from .types import Assessment, CodeChanges, Convergence, Estimates, Forecast
 from .untested import judge_untested
 
 
@@ -45,6 +47,8 @@ def assess(
     planner = Planner(campaign, fitter, posterior)
     stopping, phases = planner.stopping, list_phases(campaign)
     untested = judge_untested(snapshot, settings, differ, is_stored=is_stored)
+    exact, estimates = fitter.exact(), _estimates(posterior)
+    past_forecasts = backtest(campaign, exact)
     facts = Facts(
         campaign,
         posterior.evidence,
@@ -57,9 +61,8 @@ def assess(
         list_flaky(campaign),
         list_ignored(campaign),
         untested.check,
+        refutation(past_forecasts, fitter.threshold, settings.confidence),
     )
-    exact = fitter.exact()
-    past_forecasts = backtest(campaign, exact)
     variants = sensitivity(campaign, fitter, posterior, stopping.inputs)
     size = stopping.phase_inputs
     return Assessment(
@@ -72,7 +75,9 @@ def assess(
         defects=facts.defects,
         flaky_tests=facts.flaky,
         ignored=facts.ignored,
-        estimates=_estimates(posterior),
+        estimates=estimates,
+        remaining_at_least=_at_least(posterior, estimates),
+        code_changes=_code_changes(campaign, posterior),
         risk_bound=fitter.risk_bound(posterior),
         threshold=fitter.threshold,
         confidence=settings.confidence,
@@ -82,6 +87,7 @@ def assess(
         cost=planner.cheapest(),
         forecast=Forecast(size, posterior.new_defects(size).summary() if size else None),
         backtest=past_forecasts,
+        refutation=facts.refutation,
         sensitivity=variants,
         change=last_change(campaign, exact, phases[-1], facts.defects) if phases[1:] else None,
         hotspots=hotspots(campaign),
@@ -118,6 +124,25 @@ def _gaps(campaign: Campaign) -> list[str]:
 def _estimates(posterior: Posterior) -> Estimates:
     distributions = (getattr(posterior, field.name) for field in fields(Estimates))
     return Estimates(*(each and each.summary() for each in distributions))
+
+
+def _at_least(posterior: Posterior, estimates: Estimates) -> float | None:
+    remaining = estimates.remaining_defects
+    return remaining.low if remaining and posterior._has_no_upper_count else None
+
+
+def _code_changes(campaign: Campaign, posterior: Posterior) -> CodeChanges | None:
+    if not (shares := posterior._shares_of_risk()):
+        return None
+    changes = [campaign.telling[phase] for phase in campaign.changes]
+    return CodeChanges(
+        count=len(changes),
+        lines=sum(each.lines for each in changes),
+        of_unknown_size=sum(not each.is_sized for each in changes),
+        share_of_risk=shares[0],
+        recent=min(RECENT_CHANGES, len(changes)),
+        recent_share_of_risk=shares[1],
+    )
 
 
 def _convergence(posterior: Posterior) -> tuple[Convergence, ...]:

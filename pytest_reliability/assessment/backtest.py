@@ -14,8 +14,10 @@ _LEVEL_WITHIN = 1.01
 
 
 def _forecastable(campaign: Campaign) -> Sequence[int]:
-    """The recent phases that added inputs to earlier ones."""
-    return [phase for phase, inputs in campaign.inputs.items() if inputs][1:][-MOST_PHASES:]
+    """The recent phases that added to earlier ones. The paper's model sees only their inputs."""
+    sees_changes = campaign.settings.model == "robust"
+    phases = [number for number, each in campaign.telling.items() if each.inputs or sees_changes]
+    return phases[1:][-MOST_PHASES:]
 
 
 def backtest(campaign: Campaign, fitter: Fitter) -> tuple[Backtest, ...]:
@@ -24,13 +26,21 @@ def backtest(campaign: Campaign, fitter: Fitter) -> tuple[Backtest, ...]:
     for finding in campaign.fitted:
         new[finding.phases[0]].append(finding)
     rows = []
-    for phase in _forecastable(campaign):
-        earlier = fitter.fit(campaign.evidence(through=phase - 1))
-        forecast = earlier.new_defects(campaign.inputs[phase]).summary()
-        found = len(new[phase]) + campaign.unnamed_defects(phase)
-        by_old_tests = sum(finding.came_from_old_tests for finding in new[phase])
-        is_inside = forecast.low <= found <= forecast.high
-        rows.append(Backtest(campaign.name(phase), forecast, found, is_inside, by_old_tests))
+    for number in _forecastable(campaign):
+        phase, earlier = campaign.telling[number], fitter.fit(campaign.evidence(number - 1))
+        defects = earlier._new_defects_in(phase, campaign.telling_through(number - 1))
+        forecast, found = defects.summary(), len(new[number]) + campaign.unnamed_defects(number)
+        rows.append(
+            Backtest(
+                campaign.name(number),
+                forecast,
+                found,
+                inside=forecast.low <= found <= forecast.high,
+                found_by_old_tests=sum(each.came_from_old_tests for each in new[number]),
+                inputs=phase.inputs,
+                chance=1 - defects.cdf(found - len(phase.regressions) - 1),
+            )
+        )
     return tuple(rows)
 
 
@@ -43,8 +53,7 @@ def past_point(campaign: Campaign, fitter: Fitter, phase: int) -> PastPoint:
 
 def past_points(campaign: Campaign, fitter: Fitter) -> list[PastPoint]:
     """The points of the past reliability curve. The back-test has made most of their fits."""
-    with_inputs = [phase for phase, inputs in campaign.inputs.items() if inputs]
-    phases = {phase - 1 for phase in _forecastable(campaign)} | set(with_inputs[-1:])
+    phases = {phase - 1 for phase in _forecastable(campaign)} | set(list(campaign.telling)[-1:])
     kept = _without_level_stretches(campaign, sorted(phases - {campaign.last}))
     return [past_point(campaign, fitter, phase) for phase in kept]
 

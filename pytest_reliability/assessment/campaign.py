@@ -5,7 +5,8 @@ that inputs hit, unlike one that only an inspection found.
 """
 
 import math
-from collections import Counter
+from bisect import bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,12 +20,14 @@ from ..errors import UsageError
 from ..failures.records import DefectRecord, Occurrence, occurrences_of
 from ..history.snapshot import Snapshot
 from ..model.evidence import Evidence
+from ..model.phases import PhaseEvidence, telling_phases
 from ..rules.defect_status import is_regression
 from ..rules.inputs import input_of, is_draw, wasted_inputs
 from ..runs.phase import Counting, Inputs, StoredPhase
 from ..settings.values import Settings
 from ..text.wording import suggestion
 from .inputs import InputCounter
+from .phase_evidence import FirstHits, phase_evidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +39,20 @@ class Finding:
     hits: Sequence[int]
     exposures: Sequence[float]
 
+    @cached_property
+    def _were_old_tests(self) -> list[bool]:
+        first = self.phases[0]
+        return [each.is_old_test for each in self.record.occurrences if each.phase == first]
+
     @property
     def came_from_old_tests(self) -> bool:
         """Whether only tests that had run before found it, which suggests changed code."""
-        first = [each for each in self.record.occurrences if each.phase == self.phases[0]]
-        return bool(first) and all(each.is_old_test for each in first)
+        return bool(self._were_old_tests) and all(self._were_old_tests)
+
+    @property
+    def first_hits(self) -> FirstHits:
+        """How it showed in the phase that found it."""
+        return FirstHits(self.hits[0], any(self._were_old_tests))
 
 
 class Campaign:
@@ -141,7 +153,7 @@ class Campaign:
     @cached_property
     def fitted(self) -> Sequence[Finding]:
         """The findings that the model sees, in the order of `Evidence.hits`."""
-        counts_all = self.settings.regressions == "count"
+        counts_all = self.settings.fits_regressions
         return [each for d, each in self.findings.items() if counts_all or not is_regression(d)]
 
     def evidence(self, through: int | None = None) -> Evidence:
@@ -154,7 +166,36 @@ class Campaign:
         hits = tuple(all_hits[is_current].clip(max=total).astype(int).tolist())
         counts = tuple(span for phase, span in self._counts.items() if phase <= through)
         inspected = sum(bugs for phase, bugs in self._inspections if phase <= through)
-        return Evidence(total, hits, exposures, counts, inspected)
+        has_changed = any(number <= through for number in self.changes[:1])
+        phases = self.telling_through(through) if has_changed else ()
+        return Evidence(total, hits, exposures, counts, inspected, phases)
+
+    @cached_property
+    def telling(self) -> dict[int, PhaseEvidence]:
+        """By number, the phases that added to the evidence. A mere re-run did not."""
+        found = defaultdict(list)
+        for finding in self.fitted:
+            found[finding.phases[0]].append(finding.first_hits)
+        phases = (
+            phase_evidence(
+                inputs,
+                self.repeated[number],
+                self.snapshot.changes[number - 1],
+                found.get(number, ()),
+                self._counts[number][2] if number in self._counts else None,
+            )
+            for number, inputs in self.inputs.items()
+        )
+        return {self.first + index: phase for index, phase in telling_phases(phases)}
+
+    def telling_through(self, phase: int) -> tuple[PhaseEvidence, ...]:
+        """Those of them up to a phase."""
+        return tuple(self.telling.values())[: bisect_right(list(self.telling), phase)]
+
+    @cached_property
+    def changes(self) -> list[int]:
+        """The phases that follow a change, as the model takes it."""
+        return [number for number, phase in self.telling.items() if phase.is_changed]
 
     @cached_property
     def _timeline(self) -> NDArray[np.float64]:

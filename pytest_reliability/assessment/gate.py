@@ -23,7 +23,7 @@ from ..text.wording import (
 )
 from .campaign import Campaign
 from .stopping import leading_inputs, leading_phases
-from .types import Check, Defect, FlakyTest, Ignored, Stopping, Verdict
+from .types import Check, Defect, FlakyTest, Ignored, Refutation, Stopping, Verdict
 
 HOW_TO_START = "Record a run with pytest --reliability-report, or pytest-reliability add PATH."
 HOW_TO_GET_INPUTS = (
@@ -31,6 +31,7 @@ HOW_TO_GET_INPUTS = (
     "random input with @pytest.mark.fresh_input, or those whose cases are a sample of real use "
     "with @pytest.mark.sampled_inputs."
 )
+AS_IT_STANDS = "That is for the code as it stands; further changes may need more."
 SOURCES = "inputs from"
 """The name of the row that says where the evidence comes from."""
 FEWEST_TO_SHARE = 20
@@ -56,6 +57,7 @@ class Facts:
     """Of all the campaign's phases, like the defects, and not just of the last run."""
     ignored: tuple[Ignored, ...]
     untested_change: Check
+    refutation: Refutation | None
 
     def with_status(self, status: str) -> list[Defect]:
         """The defects that are open, accepted and so on."""
@@ -124,6 +126,25 @@ def _untested_change(facts: Facts) -> Iterator[Check]:
     yield facts.untested_change
 
 
+def _past_forecasts(facts: Facts) -> Iterator[Check]:
+    if refuted := facts.refutation:
+        unit = (
+            ("unit of testing", "units of testing") if facts.evidence.counts else ("fresh input",)
+        )
+        yield Check(
+            "past forecasts",
+            required="no more hopeful than chance allows",
+            observed=f"{refuted.misses} of {refuted.forecasts} too hopeful",
+            passed=False,
+            reason="the model's past forecasts were too hopeful",
+            advice=(
+                f"Run a further {counted(refuted.inputs, *unit)} that find no more than is "
+                f"forecast. The testing after {refuted.last_phase}, the last miss, is then enough "
+                "to be trusted alone. If the product was reworked, set 'since' to that phase.",
+            ),
+        )
+
+
 def _sound_fit(facts: Facts) -> Iterator[Check]:
     reason = "the model's fit cannot be trusted"
     for doubt in facts.doubts:
@@ -165,7 +186,7 @@ def _leaders(suppliers: Sequence[tuple[str, int]], total: float) -> Sequence[tup
 def _left_out(facts: Facts) -> Iterator[Check]:
     """These rows always pass. They disclose what the others do not count."""
     campaign, settings = facts.campaign, facts.campaign.settings
-    are_apart = settings.regressions == "separate"
+    are_apart = not settings.fits_regressions
     for name, names in (
         ("flaky tests left out", [f.test for f in facts.flaky if settings.flaky == "list"]),
         ("ignored defects", [each.id for each in facts.ignored]),
@@ -182,7 +203,16 @@ def _left_out(facts: Facts) -> Iterator[Check]:
         yield Check("since", "shown", since, passed=True)
 
 
-_RULES = (_reliability, _open_defects, _last_run, _untested_change, _sound_fit, _sources, _left_out)
+_RULES = (
+    _reliability,
+    _open_defects,
+    _last_run,
+    _untested_change,
+    _past_forecasts,
+    _sound_fit,
+    _sources,
+    _left_out,
+)
 
 
 def describe_threshold(threshold: Threshold, *, is_rate: bool) -> str:
@@ -227,7 +257,8 @@ def _advice_on_inputs(facts: Facts) -> Iterator[str]:
     if phases:
         each = amount(stopping.phase_inputs)
         sentence += f": {counted(phases, 'more phase')} of {each}, to stop after phase {phase:,}"
-    yield f"{sentence}."
+    is_changing = facts.campaign.changes and facts.campaign.settings.model == "robust"
+    yield f"{sentence}. {AS_IT_STANDS}" if is_changing else f"{sentence}."
     if not is_rate and not _makes_fresh_inputs(facts.campaign, stopping):
         yield HOW_TO_GET_INPUTS
 

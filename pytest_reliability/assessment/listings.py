@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from ..defects.issues import page_of
 from ..failures.records import DefectRecord, Occurrence
 from ..history.snapshot import Snapshot
+from ..model.phases import PhaseEvidence
 from ..model.posterior import FoundDefect, Posterior
 from ..rules.defect_status import HistoryEnd, is_flaky, is_regression, status_of, was_reopened
 from ..runs.header import RunHeader
@@ -37,6 +38,7 @@ def _phase(
     outcomes = Counter(worst.values())
     problems = {(p.name, p.counted_as) for run in phase.runs for p in run.problems}
     others = Counter(counted_as for _, counted_as in problems)
+    evidence = campaign.telling.get(phase.number, PhaseEvidence(0))
     return Phase(
         name=phase.name,
         passed=phase.counts.executed - outcomes[Outcome.FAILED] - outcomes[Outcome.ERRORED],
@@ -48,6 +50,7 @@ def _phase(
         repeated=campaign.repeated[phase.number],
         new_defects=len(new) + campaign.unnamed_defects(phase.number),
         regressions=sum(is_regression(record) for record in new),
+        changed_lines=evidence.lines if evidence.is_sized else None,
         runs=tuple(map(_run_row, phase.runs)),
     )
 

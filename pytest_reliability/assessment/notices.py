@@ -31,6 +31,7 @@ def notices(
         *_unmatched_rules(campaign),
         *_unmatched_globs(campaign),
         *_old_tests(campaign),
+        *_taken_as_frozen(campaign),
         *_churn(campaign),
         *_moved_tests(campaign),
         *_one_function(campaign),
@@ -82,7 +83,7 @@ def _missed_forecasts(backtest: Sequence[Backtest]) -> Iterator[Notice]:
     last = misses[-1]
     message = (
         f"{len(misses)} of {counted(len(backtest), 'past forecast')} missed: for {last.phase}, "
-        f"about {amount(round(last.forecast.mean))} new defects were forecast and {last.found:,} "
+        f"about {amount(last.forecast.median)} new defects were forecast and {last.found:,} "
         "found"
     )
     if last.found_by_old_tests:
@@ -112,14 +113,27 @@ def _unmatched_globs(campaign: Campaign) -> Iterator[Notice]:
 
 
 def _old_tests(campaign: Campaign) -> Iterator[Notice]:
+    """The model takes the code for frozen here, though old tests keep finding new defects."""
+    if campaign.changes and campaign.settings.model == "robust":
+        return
     later = [finding for finding in campaign.fitted if finding.phases[0] > campaign.first]
     old = sum(finding.came_from_old_tests for finding in later)
     if old >= 3 and 2 * old > len(later):
         yield Notice(
             "old-tests",
             f"{old:,} of the {len(later):,} defects found after the first phase came from tests "
-            "that had run before. So the code is changing, and the model takes it as fixed. Set "
-            "'since' to a stable version, or record revisions so that regressions are told apart.",
+            "that had run before. So the code is changing, and these settings take it as fixed. "
+            "Use the default 'model' and 'repeats', or set 'since' to a stable version.",
+        )
+
+
+def _taken_as_frozen(campaign: Campaign) -> Iterator[Notice]:
+    drawing = [p for p in campaign.phases[1:] if p.counts.drawn and not campaign.repeated[p.number]]
+    if any(campaign.snapshot.changes[phase.number - 1] is None for phase in drawing):
+        yield Notice(
+            "taken-as-frozen",
+            "Random inputs from runs with no revision are added up as if the code never changed. "
+            "If it did, run in a git checkout, or give add --changed-lines.",
         )
 
 

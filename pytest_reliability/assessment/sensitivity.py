@@ -40,7 +40,9 @@ def _row(
         return Variant(name, model, None, None, None, None)
     remaining = posterior.remaining_defects.summary() if posterior.remaining_defects else None
     reliability, bound = fitter.reliability(posterior), fitter.risk_bound(posterior)
-    return Variant(name, model, reliability, bound, remaining, needed)
+    return Variant(
+        name, model, reliability, bound, remaining, needed, posterior._has_no_upper_count
+    )
 
 
 def _variant(fitter: Fitter, evidence: Evidence) -> Posterior:

@@ -57,6 +57,8 @@ class Phase:
     new_defects: int
     regressions: int
     """Part of `new_defects`."""
+    changed_lines: float | None
+    """Before it. None for a change of unknown size, and 0 for the first phase."""
     runs: tuple[RunRow, ...] = field(metadata=FOR_DISPLAY, repr=False, compare=False)
 
 
@@ -172,6 +174,35 @@ class Backtest:
     found: int
     inside: bool
     found_by_old_tests: int
+    inputs: float = field(metadata=FOR_DISPLAY, repr=False, compare=False)
+    chance: float = field(metadata=FOR_DISPLAY, repr=False, compare=False)
+    """That the forecast gave to as many defects as the phase's new inputs found, or more."""
+
+
+@dataclass(frozen=True)
+class Refutation:
+    """Past forecasts that were too hopeful, beyond chance."""
+
+    misses: int
+    forecasts: int
+    last_phase: str
+    """That of the last miss."""
+    inputs: int
+    """The further inputs, with no miss, that will restore trust."""
+
+
+@dataclass(frozen=True)
+class CodeChanges:
+    """The changes since the first phase, and their part in the risk."""
+
+    count: int
+    lines: float
+    """Of those whose size is known."""
+    of_unknown_size: int
+    share_of_risk: float
+    recent: int
+    """How many of the last changes `recent_share_of_risk` is for."""
+    recent_share_of_risk: float
 
 
 @dataclass(frozen=True)
@@ -184,6 +215,7 @@ class Variant:
     risk_bound: float | None
     remaining_defects: Summary | None
     inputs_needed: int | None
+    has_no_upper_count: bool = field(default=False, metadata=FOR_DISPLAY, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -275,6 +307,9 @@ class Assessment:
     flaky_tests: tuple[FlakyTest, ...]
     ignored: tuple[Ignored, ...]
     estimates: Estimates
+    remaining_at_least: float | None
+    """Set where the evidence gives the remaining defects no upper end, and so no middle either."""
+    code_changes: CodeChanges | None
     risk_bound: float
     threshold: Threshold
     confidence: float
@@ -284,6 +319,7 @@ class Assessment:
     cost: CostStop | None
     forecast: Forecast
     backtest: tuple[Backtest, ...]
+    refutation: Refutation | None
     sensitivity: tuple[Variant, ...]
     change: Change | None
     hotspots: tuple[Hotspot, ...]

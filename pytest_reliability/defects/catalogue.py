@@ -1,11 +1,14 @@
 """The *catalogue*: every failure of a history, gathered by defect."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from ..failures.records import DefectRecord, Label, Occurrence
 from ..history.snapshot import Snapshot
 from ..rules.defect_status import is_flaky
+from ..rules.faults_of_tests import why_no_defect
+from ..runs.changes import NO_CHANGE
 from ..runs.header import HitsRow
 from ..settings.defect_rules import Rule
 from ..settings.values import Settings
@@ -43,12 +46,26 @@ def catalogue(snapshot: Snapshot, settings: Settings, *, fine: bool = False) -> 
                 record(label).occurrences.append(occurrence)
     for phase, row in _table_rows(snapshot):
         record(mapper.of_table_row(row.defect)).table_rows.append((phase, row))
+    if settings.model == "robust" and settings.flaky == "list":
+        for each in records.values():
+            if reason := why_no_defect(each, partial(_passed_on_same_product, snapshot)):
+                each.rule = replace(each.rule, ignore=each.rule.ignore or reason)
     ordered = sorted(records.values(), key=lambda each: (each.phases[0], each.label.id))
     return Catalogue(
         defects=[each for each in ordered if not each.rule.ignore],
         ignored=[each for each in ordered if each.rule.ignore],
         flaky=[each for each in snapshot.occurrences if is_flaky(each)],
         unmatched_rules=mapper.unmatched_rules(results),
+    )
+
+
+def _passed_on_same_product(snapshot: Snapshot, failure: Occurrence) -> bool:
+    """Git must say so, and the user must not have stated a change that git cannot see."""
+    passed = failure.clearance
+    return (
+        passed is not None
+        and snapshot.has_same_product(failure.run, snapshot.runs[passed.position - 1])
+        and all(each == NO_CHANGE for each in snapshot.changes[failure.phase : passed.phase])
     )
 
 

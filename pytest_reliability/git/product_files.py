@@ -62,7 +62,8 @@ def digests_of(files: Files) -> Digests:
     exact = sorted(
         f"{name}\0{each.mode} {each.blob}" for name, each in files.items() if each.role in _ACTIVE
     )
-    return Digests(_digest(content), _digest(exact))
+    has_product = any(each.role is Role.PRODUCT for each in files.values())
+    return Digests(_digest(content), _digest(exact) if has_product else "")
 
 
 def counted(files: Files) -> dict[str, File]:

@@ -25,7 +25,7 @@ class Evidence:
     inspected: int = 0
     """Defects found without running any input. They add to totals and inform nothing."""
     _phases: tuple[PhaseEvidence, ...] = field(default=(), repr=False)
-    """If the code changed, the same testing phase by phase. Empty for frozen code."""
+    """If the code changed, the `telling_phases` of the same testing. Empty for frozen code."""
 
     def __post_init__(self) -> None:
         check_inputs(self.inputs)
@@ -74,8 +74,9 @@ class Evidence:
             total += new
             exposures += [total] * (len(phase.hits) + len(phase.regressions))
         all_hits = tuple(y for phase in phases for y in (*phase.hits, *phase.regressions))
-        evidence = cls(total, all_hits, tuple(exposures))
-        return evidence._with_phases([phase for _, phase in telling_phases(phases)])
+        telling = tuple(phase for _, phase in telling_phases(phases))
+        is_frozen = not any(phase.is_changed for phase in telling)
+        return cls(total, all_hits, tuple(exposures), _phases=() if is_frozen else telling)
 
     @classmethod
     def from_counts(cls, inputs: Sequence[float], new_defects: Sequence[int]) -> Self:
@@ -106,10 +107,6 @@ class Evidence:
             exposures=(*self.exposures, *[total] * len(phase.hits)),
             _phases=(*self._phases, phase) if self._phases and inputs else self._phases,
         )
-
-    def _with_phases(self, phases: Sequence[PhaseEvidence]) -> Self:
-        """With its `telling_phases`, which are kept only if one of them follows a change."""
-        return replace(self, _phases=tuple(phases)) if any(p.is_changed for p in phases) else self
 
 
 def _checked_phase(

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+RECENT_CHANGES = 10
+
 
 class PhaseEvidence(NamedTuple):
     """What changed before a phase, what ran in it, and the defects that were new in it."""
@@ -39,7 +41,8 @@ def telling_phases(phases: Iterable[PhaseEvidence]) -> Iterator[tuple[int, Phase
     on_latest_code = math.inf
     for index, phase in enumerate(phases):
         if not total:
-            phase = phase._replace(lines=0, is_sized=True)
+            hits = (*phase.hits, *phase.regressions)
+            phase = PhaseEvidence(phase.inputs, hits, unnamed=phase.unnamed)
         elif phase.regressions and not phase.is_changed and phase.repeated <= on_latest_code:
             phase = phase._replace(is_sized=False)
         if phase.is_changed:

@@ -42,7 +42,8 @@ def has_same_product(one: RunHeader, other: RunHeader, known: Measurements) -> b
     It asks more than a change of 0 does, since a rename or a generated file can mend a defect.
     """
     first, second = known.digests.get(one.code), known.digests.get(other.code)
-    return one.has_revision_of(other) or bool(first and second and first.exact == second.exact)
+    is_same = bool(first and second and first.exact and first.exact == second.exact)
+    return is_same or one.has_revision_of(other)
 
 
 def _changes(phases: Phases, size: Callable[[str, str], Change]) -> Iterator[Change | None]:

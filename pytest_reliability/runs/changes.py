@@ -32,7 +32,10 @@ class Digests(NamedTuple):
     content: str
     """Of what the product's files hold, whatever their names. If two agree, the change is 0."""
     exact: str
-    """Of all that could alter what the product does, with names, modes and generated files."""
+    """Of all that could alter what the product does, with names, modes and generated files.
+
+    It is empty if the repository holds only tests, since the product then changes unseen.
+    """
 
 
 Pair = tuple[str, str]

@@ -118,7 +118,7 @@ ANALYSIS_KEYS = (
     Key("phase_inputs", _POSITIVE, "fresh inputs in a future phase (default: the recent median)"),
     Key("since", TEXT, "the first phase to include"),
     Key("assume_fixed", FLAG, "take earlier phases' defects as fixed without a passing test"),
-    Key("regressions", _choice("separate", "count"), "whether regressions enter the fit"),
+    Key("regressions", _choice("separate", "count"), "whether the paper's model fits regressions"),
     Key("flaky", _choice("list", "defect"), "whether flaky failures are defects"),
     Key("engine", _choice("exact", "mcmc"), "how to compute the paper's model"),
     Key(

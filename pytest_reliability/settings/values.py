@@ -7,6 +7,7 @@ from typing import Any
 from ..errors import UsageError
 from .defect_rules import Rule
 
+DEFAULT_RISK = 0.001
 _PAPER_DEFAULTS: dict[str, Any] = {
     "repeats": "count",
     "parameter_cases": "separate",
@@ -66,6 +67,11 @@ class Settings:
     rules: tuple[Rule, ...] = ()
     reading: ReadOptions = field(default_factory=ReadOptions)
 
+    @property
+    def fits_regressions(self) -> bool:
+        """The robust model always does. The paper's knows of no changes, so it may pass them by."""
+        return self.model == "robust" or self.regressions == "count"
+
     def check_risk_is_a_chance(self) -> None:
         """Refuse a `max_risk` of 1 or more: 5, meant as 5%, would pass anything.
 
@@ -87,5 +93,5 @@ class Settings:
         if ("input_cost" in given) != ("defect_cost" in given):
             raise UsageError("the cost-optimal stop needs both input_cost and defect_cost.")
         if "max_risk" not in given and "max_size" not in given:
-            given |= {"max_size": 100.0} if is_paper else {"max_risk": 0.001}
+            given |= {"max_size": 100.0} if is_paper else {"max_risk": DEFAULT_RISK}
         return cls(**(_PAPER_DEFAULTS if is_paper else {}) | given, reading=ReadOptions(**reading))

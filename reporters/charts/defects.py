@@ -65,7 +65,7 @@ def remaining_chart(assessment: Assessment) -> Chart:
     """How probable each number of remaining defects is."""
     title, caption = "Defects that remain", str(answers.remaining(assessment))
     bins, summary = assessment.charts.remaining, assessment.estimates.remaining_defects
-    if summary is None:
+    if summary is None or assessment.remaining_at_least is not None:
         return Chart(Table(title, caption))
     is_skewed = len({each.high - each.low for each in bins}) > 1
     plot = _skewed_plot(bins, summary) if is_skewed else _even_plot(bins, summary)

@@ -33,12 +33,17 @@ def phases(assessment: Assessment) -> Table:
     rows = [row(number, _phase(p), p.inputs, _new_defects(p)) for number, p in numbered]
     intro = "The latest first."
     if any(any(_outcomes(phase)) for phase in assessment.phases):
-        intro += " Only fresh inputs are evidence: a repeated test has shown nothing new."
+        intro += " Only fresh inputs add evidence: a repeated test tries only what has changed."
         columns[3:3] = ["Repeated"]
         columns += ["Passed", "Failed", "Errored", "Skipped", "Flaky"]
         for cells, (_, phase) in zip(rows, numbered, strict=True):
             cells[3:3] = row(phase.repeated)
             cells += row(*_outcomes(phase))
+    if assessment.code_changes:
+        columns.insert(2, "Lines changed")
+        for cells, (_, phase) in zip(rows, numbered, strict=True):
+            lines = phase.changed_lines
+            cells[2:2] = row(Cell("unknown", order=-1) if lines is None else lines)
     return Table("Phases", intro, columns, rows, text_columns=2, is_listing=True)
 
 
@@ -179,7 +184,7 @@ def _flaky(assessment: Assessment) -> Table:
 def _ignored(assessment: Assessment) -> Table:
     return Table(
         "Ignored defects",
-        "A rule says that these failures are not the product's, so no estimate counts them.",
+        "These failures are not the product's, so no estimate counts them.",
         ["Defect", "Reason", "Tests"],
         [row(each.id, each.reason, listed(each.tests, 2)) for each in assessment.ignored],
         text_columns=3,

@@ -42,18 +42,33 @@ def estimates(assessment: Assessment) -> Table:
         method(assessment),
         ["Quantity", "Median", "95% interval", "Mean"],
         [
-            row(label, words(each.median), span(each.low, each.high, words), words(each.mean))
+            _estimate_row(assessment, label, each, words)
             for label, each, words in quantities
             if each
         ],
     )
 
 
+def _estimate_row(
+    assessment: Assessment, label: str, summary: Summary, words: Callable[[float], str]
+) -> list[Cell]:
+    known = assessment.estimates
+    is_count = summary is known.remaining_defects or summary is known.total_defects
+    if is_count and assessment.remaining_at_least is not None:
+        return row(label, estimate(None), _at_least(summary), estimate(None))
+    interval = span(summary.low, summary.high, words)
+    return row(label, words(summary.median), interval, words(summary.mean))
+
+
+def _at_least(count: Summary) -> str:
+    return f"at least {amount(count.low)}"
+
+
 def backtest(assessment: Assessment) -> Table:
     """Each past forecast, beside what was then found."""
     title, rows = "Back-test", assessment.backtest
     if not rows:
-        return Table(title, "It takes two phases with fresh inputs to check a forecast.")
+        return Table(title, "It takes two phases with fresh inputs or changes to check a forecast.")
     held = sum(each.inside for each in rows)
     return Table(
         title,
@@ -95,11 +110,12 @@ def sensitivity(assessment: Assessment) -> Table:
 def _variant_row(assessment: Assessment, variant: Variant) -> list[Cell]:
     if variant.reliability is None or variant.risk_bound is None:
         return row(variant.name, *[estimate(None)] * 4)
+    remaining = variant.remaining_defects
     return row(
         Cell(variant.name, tone="chosen" if variant is assessment.sensitivity[0] else ""),
         reliability(assessment, variant.reliability),
         answers.chance(assessment, variant.risk_bound),
-        estimate(variant.remaining_defects),
+        _at_least(remaining) if remaining and variant.has_no_upper_count else estimate(remaining),
         needed(variant.inputs_needed),
     )
 

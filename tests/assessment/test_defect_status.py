@@ -150,15 +150,15 @@ def test_other_tests_inputs_do_not_vouch_for_a_random_defect():
     assert statuses(assessed(first, lucky)) == {"A": "open"}
 
 
-def test_a_regression_blocks_but_stays_out_of_the_fit():
+def test_a_regression_blocks_and_only_the_papers_model_can_leave_it_out():
     clean, broken = on("r1", passes(3000)), on("r2", passes(3000), FAILING)
     assessment = assessed(clean, broken)
     assert (assessment.defects[0].regression, assessment.verdict.status) == (True, "fail")
-    assert assessment.reliability == assessed(clean).reliability
-    counted = assessed(clean, broken, regressions="count")
-    assert counted.reliability < assessment.reliability
-    [row] = [row for row in assessment.sensitivity if row.name == "Regressions counted"]
-    assert row.reliability == counted.reliability
+    assert assessment.reliability < assessed(clean).reliability
+    apart = assessed(clean, broken, model="paper", regressions="separate")
+    assert "regressions left out" in [rule.name for rule in apart.verdict.rules]
+    [row] = [row for row in apart.sensitivity if row.name == "Regressions counted"]
+    assert row.risk_bound == assessed(clean, broken, model="paper").risk_bound != apart.risk_bound
 
 
 @pytest.mark.parametrize(

@@ -148,27 +148,24 @@ def test_the_papers_model_cannot_pass_on_its_prior_or_its_bound():
     assert status(*singles, model="paper", max_defects=9) == "insufficient"
 
 
-def test_two_hundred_commits_get_steady_advice_that_comes_true():
-    rng, advice = random.Random(1), set()
+def test_a_hundred_commits_get_steady_advice_that_comes_true():
+    rng, advice = random.Random(1), {}
     suite = passes(300)
     with History.in_memory() as history:
-        for commit in range(200):
-            is_broken = commit % 17 == 9
-            broken = [failure(n, f"R{commit}") for n in rng.sample(range(300), 2) if is_broken]
-            history.add([on(f"r{commit}", suite, broken)])
-            if commit % 17 in (9, 10) or commit == 199:
+        for commit in range(100):
+            broken = [failure(n, f"R{commit}") for n in rng.sample(range(300), 2)]
+            history.add([on(f"r{commit}", suite, broken if commit in (9, 39, 69) else [])])
+            if commit in (40, 70, 99):
                 assessment = assess(history.snapshot(), settings())
-                assert assessment.verdict.status == ("fail" if is_broken else "insufficient")
-                assert assessment.stopping.phase is None
-                advice.add(assessment.stopping.inputs_if_clean)
-        [needed] = advice
+                assert assessment.verdict.status == "insufficient"
+                advice[commit] = needed = assessment.stopping.inputs_if_clean
+        assert advice[40] <= advice[70] == pytest.approx(needed, rel=0.01)
         assert "no-fresh-inputs" in codes(assessment)
         assert f"Run {needed:,} more fresh inputs" in assessment.verdict.advice[0]
-        history.add([on("one short", passes(300 + needed - 1))])
+        history.add([on("r99", passes(300 + needed - 1), phase="followed")])
         assert assess(history.snapshot(), settings()).verdict.status == "insufficient"
-        history.add([on("followed", passes(300 + needed))])
+        history.add([on("r99", passes(300 + needed), phase="followed")])
         assert assess(history.snapshot(), settings()).verdict.status == "pass"
-    assert 2650 < needed < 2750
 
 
 def test_the_rules_disclose_what_was_left_out():

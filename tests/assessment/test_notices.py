@@ -1,5 +1,5 @@
 import pytest
-from support.scenarios import assessed, campaign, codes, failure, passes, run
+from support.scenarios import assessed, campaign, codes, failure, frozen, passes, run
 
 from pytest_reliability import Outcome, Result, Run
 from pytest_reliability.runs.header import HitsRow, Totals
@@ -22,8 +22,9 @@ def test_a_sound_history_raises_none():
 @pytest.mark.parametrize(
     ("code", "runs", "values", "words"),
     [
-        ("forecasts-missed", campaign([[9, 8, 7, 9, 8], [1] * 40], 400), {}, "40 found"),
-        ("old-tests", OLD_TESTS, {}, "9 of the 9"),
+        ("forecasts-missed", frozen(campaign([[9, 8, 7, 9, 8], [1] * 40], 400)), {}, "40 found"),
+        ("old-tests", OLD_TESTS, {"repeats": "count"}, "9 of the 9"),
+        ("taken-as-frozen", [run(passes(5, fresh_input=True))] * 2, {}, "no revision"),
         ("tests-vanished", [run(passes(100)), run(passes(60))], {}, "40 of the 100"),
         ("tests-renamed", [run(passes(100)), run(passes(range(50, 150)))], {}, "50 tests"),
         ("one-function", [run(passes(10), PARAMETRISED)], {}, "app::test_one supplies 90"),

@@ -3,12 +3,12 @@
 import math
 
 import pytest
-from support.scenarios import assessed, campaign, failure, passes, run
+from support.scenarios import assessed, campaign, failure, frozen, passes, run
 
 from pytest_reliability import Evidence, Failure, Outcome, Result, fit
 
 HITS = [[3, 1, 1, 2, 5, 1, 1], [1, 2, 1], [1, 1]]
-EVIDENCE = Evidence.from_phases([500] * 3, HITS)
+EVIDENCE = Evidence.from_phases([500] * 3, HITS, repeated=[0, 500, 1000])
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +51,7 @@ def test_no_other_stop_is_cheaper(assessment):
 
 def test_the_backtest_forecasts_from_earlier_phases_only(assessment):
     assert [row.found for row in assessment.backtest] == [3, 2]
+    assessment = assessed(*frozen(campaign(HITS, 500)))
     first = fit(Evidence.from_phases([500], HITS[:1])).new_defects(500)
     assert assessment.backtest[0].forecast.mean == pytest.approx(first.mean)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pytest_reliability import Failure, Outcome, Result, Run
 from pytest_reliability.assessment.assess import assess
 from pytest_reliability.history.store import History
+from pytest_reliability.runs.changes import NO_CHANGE
 from pytest_reliability.settings.defect_rules import parse_rules
 from pytest_reliability.settings.values import Settings
 
@@ -70,3 +71,8 @@ def campaign(hits, inputs):
         ]
         runs.append(run(passes((phase + 1) * inputs), failures))
     return runs
+
+
+def frozen(runs):
+    """The runs, with the user's word that the code did not change between them."""
+    return [replace(each, stated_change=NO_CHANGE) for each in runs]

@@ -15,14 +15,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..phases import PhaseEvidence
+from ..phases import RECENT_CHANGES, PhaseEvidence
 from ..tabulated import Array
 from .likelihood import BROAD_HITS, Indices
 
 HITS = np.arange(BROAD_HITS)
 """Only low counts say anything about the unseen, so defects with more hits are left out."""
-
-RECENT_CHANGES = 10
 
 _TYPICAL_LINES = 100  # Of a change, where no change has a known size.
 _FROM_THE_START, _FROM_THE_END = (1, 2, 4, 16, 128), (1, 2, 4, 8, 16, 64, 256, 1024)

@@ -1,0 +1,44 @@
+"""Which failures were a test's own, and no defect of the product. See docs/defects.md.
+
+Leaving a real defect out makes the product look better, so each rule asks for proof, and a failure
+to which the user gave an ID is always a defect.
+"""
+
+import re
+from collections.abc import Callable
+
+from ..failures.records import DefectRecord, Occurrence
+
+MENDED_TEST = "It passed again with no change to the product's code."
+EARLY_TEST = "Its test was written before the code that it calls."
+
+_MISSING_NAME = re.compile(
+    r"ModuleNotFoundError|ImportError: cannot import name"
+    r"|AttributeError: (?:module|type object|'(?!NoneType')\w+' object) .*has no attribute"
+    r"|TypeError: \S+ got an unexpected keyword argument"
+)
+
+
+def why_no_defect(
+    defect: DefectRecord, passed_on_same_product: Callable[[Occurrence], bool]
+) -> str:
+    """The reason, if all of its failures are over and none was the product's. Else nothing."""
+    failures = defect.occurrences
+    # A random input's failure goes away by luck.
+    is_over = all(each.clearance and not each.stored.result.fresh_input for each in failures)
+    if defect.label.source != "automatic" or not is_over:
+        return ""
+    if all(map(passed_on_same_product, failures)):
+        return MENDED_TEST
+    is_early = all(map(_lacks_feature, failures)) and not failures[0].is_old_test
+    return EARLY_TEST if is_early else ""
+
+
+def _lacks_feature(failure: Occurrence) -> bool:
+    """A test that has never passed asked for a name that is not there, or met a stub.
+
+    If the product itself asked for the name, it crashed, and that is a defect.
+    """
+    message, has_crashed = failure.stored.failure.message, bool(failure.stored.signature.site)
+    is_missing = not has_crashed and _MISSING_NAME.match(message) is not None
+    return not failure.passed_before and (is_missing or message.startswith("NotImplementedError"))

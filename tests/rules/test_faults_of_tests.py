@@ -1,0 +1,45 @@
+"""Failures that were the test's own, through real pytest runs and git."""
+
+import pytest
+
+PRODUCT = "class Box:\n    size = 1\n\ndef double(n):\n    return 2 * n\n"
+BROKEN = "def double(n):\n    return None\n\ndef half(n):\n    return double(n).real\n"
+HALF = "\ndef half(n):\n    return n // 2\n"
+
+
+def outcome(suite, *commits):
+    """What became of the one failure, after a run on each pair of product and test."""
+    for product, test in commits:
+        if product:
+            (suite.root / "app.py").write_text(product)
+        suite.write(f"import app\n\ndef test_it():\n    {test}\n" if product else test)
+        suite.commit()
+        report = suite.record()
+    [found] = report["ignored"] + report["defects"]
+    return found.get("reason", "a defect")
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "words"),
+    [
+        (
+            (PRODUCT, "assert app.double(2) == 5"),
+            (PRODUCT, "assert app.double(2) == 4"),
+            "no change",
+        ),
+        (
+            (PRODUCT, "assert app.half(4) == 2"),
+            (PRODUCT + HALF, "assert app.half(4) == 2"),
+            "before",
+        ),
+        (
+            (BROKEN, "assert app.half(4) == 2"),
+            (PRODUCT + HALF, "assert app.half(4) == 2"),
+            "a defect",
+        ),
+        (("", "def test_it(): assert False"), ("", "def test_it(): pass"), "a defect"),
+    ],
+    ids=["mended", "written first", "a crash in the product", "the product is elsewhere"],
+)
+def test_only_a_failure_of_the_product_is_a_defect(suite, before, after, words):
+    assert words in outcome(suite, before, after)
