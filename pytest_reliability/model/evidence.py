@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from numbers import Real
 from typing import Self
 
@@ -107,6 +108,15 @@ class Evidence:
             exposures=(*self.exposures, *[total] * len(phase.hits)),
             _phases=(*self._phases, phase) if self._phases and inputs else self._phases,
         )
+
+    def _as_frozen(self) -> Self:
+        """Changing code as if it had not changed, and so without its regressions."""
+        if not any(phase.regressions for phase in self._phases):
+            return replace(self, _phases=())
+        ends = accumulate(phase.inputs for phase in self._phases)
+        found = [(y, end) for p, end in zip(self._phases, ends, strict=True) for y in p.hits]
+        hits, exposures = tuple(y for y, _ in found), tuple(end for _, end in found)
+        return replace(self, hits=hits, exposures=exposures, _phases=())
 
 
 def _checked_phase(

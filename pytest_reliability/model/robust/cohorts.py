@@ -12,12 +12,14 @@ As in `likelihood.py`, the unit of inputs is the whole campaign.
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import accumulate
+from operator import attrgetter
 
 import numpy as np
 
 from ..phases import RECENT_CHANGES, PhaseEvidence
 from ..tabulated import Array
-from .likelihood import BROAD_HITS, Indices
+from .likelihood import BROAD_HITS, TINY, Indices
 
 HITS = np.arange(BROAD_HITS)
 """Only low counts say anything about the unseen, so defects with more hits are left out."""
@@ -26,22 +28,29 @@ _TYPICAL_LINES = 100  # Of a change, where no change has a known size.
 _FROM_THE_START, _FROM_THE_END = (1, 2, 4, 16, 128), (1, 2, 4, 8, 16, 64, 256, 1024)
 _NEW, _REPEATED = 0, 1
 _STEP = 0.15  # Between the exposures at which the law of rates is worked out, in their logarithm.
-_LAG_RATIO = 1.25
+_LAG_RATIO = 2
 
 
 class Cohorts:
     """The tables for some phases. Their last axis runs over `exposures`."""
 
     def __init__(self, phases: Sequence[PhaseEvidence]) -> None:
-        self._phases = phases
-        inputs, _, repeated, _, lines, is_sized, unnamed = zip(*phases, strict=True)
-        self.campaign: float = sum(inputs)
-        self._new, again = np.divide([inputs, repeated], self.campaign)
+        self._with_finds = [
+            (at, each)
+            for at, each in enumerate(phases)
+            if each.hits or each.regressions or each.unnamed
+        ]
+        inputs, repeated, lines, is_sized = (
+            np.fromiter(map(attrgetter(name), phases), float, len(phases))
+            for name in ("inputs", "repeated", "lines", "is_sized")
+        )
+        self.campaign = float(inputs.sum())
+        self._new, again = inputs / self.campaign, repeated / self.campaign
         self._total = np.cumsum(self._new)
         self._not_rerun = _RangeMinimum(np.maximum(self._total - self._new - again, 0))
-        self._has_hits = np.array([each is None for each in unnamed])
-        known = [size for size, sized in zip(lines, is_sized, strict=True) if size and sized]
-        self._typical_lines = sum(known) / len(known) if known else _TYPICAL_LINES
+        self._has_hits = np.array([each.unnamed is None for each in phases])
+        known = lines[lines * is_sized > 0]
+        self._typical_lines = float(known.mean()) if len(known) else _TYPICAL_LINES
         self._lines = np.where(is_sized, lines, np.maximum(lines, self._typical_lines))
         self._era = _eras(len(phases))
         changed_eras = np.unique(self._era[self._lines > 0])
@@ -83,18 +92,19 @@ class Cohorts:
         return self._exposed(np.flatnonzero(self._lines)[-RECENT_CHANGES:], has_first=False)
 
     def _exposed(self, changes: Indices, *, has_first: bool) -> Array:
-        table = np.zeros((self._groups, len(self.exposures)))
+        table = np.zeros((1, self._groups, len(self.exposures)))
         group = self._group[changes]
         exposure = self._exposure(changes, np.full_like(changes, len(self._new) - 1))
-        self._add(table, group, exposure, self._lines[changes] / self.lines[group - 1])
-        self._add(table, np.zeros(1, np.intp), np.ones(1), np.array([has_first], float))
-        return table
+        self._add(table, group, exposure, self._lines[None, changes] / self.lines[group - 1])
+        table[0, 0, -2] = has_first  # Every input has run on it.
+        return table[0]
 
     @cached_property
     def found(self) -> Array:
         """The defects of each cell, by era, kind and hits. Those of unknown hits count under 0."""
         found = np.zeros((self._era[-1] + 1, 2, len(HITS)))
-        for era, phase in zip(self._era.tolist(), self._phases, strict=True):
+        for at, phase in self._with_finds:
+            era = self._era[at]
             if phase.unnamed:
                 found[era, _NEW, 0] += phase.unnamed
             for kind, all_hits in ((_NEW, phase.hits), (_REPEATED, phase.regressions)):
@@ -106,7 +116,7 @@ class Cohorts:
     @cached_property
     def with_broad(self) -> float:
         """How many defects were found after the first phase for each that is in a cell."""
-        hits = [y for phase in self._phases[1:] for y in (*phase.hits, *phase.regressions)]
+        hits = [y for at, phase in self._with_finds if at for y in phase.hits + phase.regressions]
         return (len(hits) + 1) / (sum(y < BROAD_HITS for y in hits) + 1)
 
     @cached_property
@@ -116,28 +126,21 @@ class Cohorts:
         It is a sum over the last axis, of this table times the chance of the cell's number of hits
         in each of the `exposures`. Such a defect was found in a phase if they all fell in it.
         """
-        table = np.zeros((*self.found.shape, self._groups, len(self.exposures)))
         group, share, cohort, phase = self._meetings()
         exposure = self._exposure(cohort, phase)
         before = np.where(cohort < phase, self._exposure(cohort, np.maximum(phase - 1, cohort)), 0)
-        by_new = self._new[phase] / np.maximum(exposure, 1e-300)
-        by_any = (exposure - before) / np.maximum(exposure, 1e-300)
-        first_row = self._era[phase] * 2 * len(HITS) * self._groups + group
-
-        def add(kind: int, hits: int, at: Array, weight: Array) -> None:
-            rows = first_row + (kind * len(HITS) + hits) * self._groups
-            self._add(table, rows, at, weight)
-
-        named = share * self._has_hits[phase]
-        new, any_ = named, named
-        for hits in HITS[1:]:
-            new, any_ = new * by_new, any_ * by_any
-            add(_NEW, hits, exposure, new)
-            add(_REPEATED, hits, exposure, np.maximum(any_ - new, 0))
-        if not self._has_hits.all():
-            add(_NEW, 0, before, share - named)
-            add(_NEW, 0, exposure, named - share)
-        return table
+        by_new, by_any = np.divide([self._new[phase], exposure - before], exposure + TINY)
+        rows, has_hits = self._era[phase] * self._groups + group, self._has_hits[phase]
+        table = np.zeros((2, len(HITS), len(self.found) * self._groups, len(self.exposures)))
+        for kind, is_met in ((_NEW, by_new > 0), (_REPEATED, by_any > by_new + 1e-9)):
+            at = np.flatnonzero(is_met & has_hits)
+            new = _powers(by_new[at])
+            weights = share[at] * (new if kind == _NEW else _powers(by_any[at]) - new)
+            self._add(table[kind, 1:], rows[at], exposure[at], weights)
+        at = np.flatnonzero(~has_hits)
+        self._add(table[_NEW, :1], rows[at], before[at], share[None, at])
+        self._add(table[_NEW, :1], rows[at], exposure[at], -share[None, at])
+        return np.moveaxis(table.reshape(2, len(HITS), len(self.found), self._groups, -1), 2, 0)
 
     def _meetings(self) -> tuple[Indices, Array, Indices, Indices]:
         """Each phase with each cohort that it could test: its group, its share of that, and itself.
@@ -168,16 +171,23 @@ class Cohorts:
         """Supposes that the phase that repeated most also ran whatever the others repeated."""
         return np.asarray(self._total[phase] - self._not_rerun.of(cohort, phase)).clip(0)
 
-    def _place(self, exposure: Array | float) -> Array:
-        return np.asarray(np.log1p(exposure / self._shortest) / _STEP)
-
-    def _add(self, table: Array, rows: Indices, exposure: Array, weight: Array) -> None:
-        """Share each weight between the two of the `exposures` on either side of its own."""
-        place = self._place(exposure)
+    def _add(self, tables: Array, rows: Indices, exposure: Array, weights: Array) -> None:
+        """Share each table's weights between the two `exposures` on either side of their own."""
+        place = np.log1p(exposure / self._shortest) / _STEP
         below = place.astype(np.intp)
-        at, upper = rows * len(self.exposures) + below, weight * (place - below)
-        table += np.bincount(at, weight - upper, table.size).reshape(table.shape)
-        table += np.bincount(at + 1, upper, table.size).reshape(table.shape)
+        at, part = rows * len(self.exposures) + below, place - below
+        for table, weight in zip(tables, weights, strict=True):
+            whole, upper = (
+                np.bincount(at, each, table.size).reshape(table.shape)
+                for each in (weight, weight * part)
+            )
+            table += whole - upper
+            table[:, 1:] += upper[:, :-1]
+
+
+def _powers(shares: Array) -> Array:
+    """A row for each number of hits: the chance that they all fall in that share of the inputs."""
+    return np.array(list(accumulate([shares] * HITS[-1], np.multiply)))
 
 
 def _eras(phases: int) -> Indices:

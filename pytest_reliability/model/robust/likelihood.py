@@ -34,6 +34,7 @@ COMMON_SCALE = np.append(_MEANS[0], np.tile(_MEANS, len(_SHARES))) / COMMON_SHAP
 MIX_PRIOR = np.append(0.5, np.full(len(COMMON_SHARE) - 1, 0.5 / (len(COMMON_SHARE) - 1)))
 
 TINY = 1e-250
+_MANY_PAIRS, _BAND = 100, 0.32  # Each number of hits below `BROAD_HITS` is a band alone.
 _BATCH = 50_000  # Numbers worked on at once: few enough to stay in the processor's cache.
 
 
@@ -77,6 +78,18 @@ class HitCounts:
 
     def __getitem__(self, part: slice | NDArray[np.bool_]) -> Self:
         defects, hits, exposure = self.defects[part], self.hits[part], self.exposure[part]
+        return replace(self, defects=defects, hits=hits, exposure=exposure)
+
+    def coarse(self) -> Self:
+        """If there are very many pairs, those of like hits and exposure as one, at their mean."""
+        if len(self.defects) <= _MANY_PAIRS:
+            return self
+        bands = np.floor(np.log([self.hits, self.exposure]) / _BAND)
+        band = np.unique(bands[0] + 1j * bands[1], return_inverse=True)[1]
+        defects = np.bincount(band, self.defects)
+        hits, exposure = (
+            np.bincount(band, self.defects * each) / defects for each in (self.hits, self.exposure)
+        )
         return replace(self, defects=defects, hits=hits, exposure=exposure)
 
     def in_class(self, shape: Array | float, scale: Array) -> Array:

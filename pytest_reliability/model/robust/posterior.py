@@ -20,7 +20,7 @@ from .cohort_unfound import UnfoundInCohorts
 from .cohorts import Cohorts
 from .dispersion import dispersion
 from .found import defects_with_hits_up_to, estimates
-from .grid import FINE, STANDARD, Resolution
+from .grid import COARSE, FINE, STANDARD, Resolution
 from .guards import Worst, after_bursts, cells_without_outages, without_outages
 from .likelihood import BROAD_HITS, Finds
 from .pools import Total
@@ -48,7 +48,7 @@ class RobustPosterior(Posterior):
         if shape is not None and not _SHAPES[0] <= shape <= _SHAPES[1]:
             raise UsageError(f"shape must be from {_SHAPES[0]} to {_SHAPES[1]}, not {shape!r}")
         super().__init__(evidence)
-        self._shape, self._is_rough = shape, rough
+        self._shape, self._is_rough = shape, rough or bool(evidence._phases)
         self._campaign = evidence.inputs or 1
         self._enough = evidence.found >= FEW_DEFECTS
 
@@ -106,20 +106,20 @@ class RobustPosterior(Posterior):
     def new_defects(self, inputs: float) -> Distribution:
         """From the fit to all the evidence, with no guard against outages."""
         check_inputs(inputs)
-        fit = self._cohort_fits[0] if self._cohort_fits else self._fit
+        fit = self._cohort_fit if self.evidence._phases else self._fit
         return fit.found_by(self._in_campaigns(inputs))
 
     def _new_defects_in(
         self, phase: PhaseEvidence, earlier: Sequence[PhaseEvidence]
     ) -> Distribution:
-        if self._cohort_fits:
-            return self._cohort_fits[0].found_in(phase)
+        if self.evidence._phases:
+            return self._cohort_fit.found_in(phase)
         if phase.is_changed:
             return self._fit_to_cells(Cohorts(earlier)).found_in(phase)
         return self.new_defects(phase.inputs)
 
     def _shares_of_risk(self) -> tuple[float, float] | None:
-        return self._cohort_fits[0].shares_of_rate() if self._cohort_fits else None
+        return self._cohort_fit.shares_of_rate() if self.evidence._phases else None
 
     def found_defects(self) -> Sequence[FoundDefect]:
         """Sizes are left out until enough defects have been found."""
@@ -168,8 +168,12 @@ class RobustPosterior(Posterior):
 
     @cached_property
     def _fits(self) -> list[Fit]:
-        """Code that changes is never safer than frozen code with the same record."""
-        return [*self._frozen_fits, *self._cohort_fits]
+        """Code that changes is never safer than frozen code in which new inputs found as much."""
+        if not self.evidence._phases:
+            return [*self._frozen_fits]
+        frozen = self.evidence._as_frozen()
+        is_same = frozen.hits == self.evidence.hits
+        return [*(self if is_same else self._refit(frozen))._frozen_fits, *self._cohort_fits]
 
     @cached_property
     def _frozen_fits(self) -> list[Unfound]:
@@ -179,37 +183,43 @@ class RobustPosterior(Posterior):
 
     @cached_property
     def _fine_fits(self) -> list[Fit]:
+        if self.evidence._phases:
+            return [self._fine_fit, *self._cohort_fits]
         others = without_outages(self._finds)
         if self._is_rough:
-            return [*self._frozen_fits[: 1 + len(others)], *self._cohort_fits]
-        fine = (Unfound(each, self._shape, FINE) for each in others)
-        return [self._fine_fit, *fine, *self._cohort_fits]
+            return [*self._frozen_fits[: 1 + len(others)]]
+        return [self._fine_fit, *(Unfound(each, self._shape, FINE) for each in others)]
+
+    @cached_property
+    def _cohorts(self) -> Cohorts:
+        return Cohorts(self.evidence._phases)
+
+    @cached_property
+    def _cohort_fit(self) -> UnfoundInCohorts:
+        return self._fit_to_cells(self._cohorts)
 
     @cached_property
     def _cohort_fits(self) -> list[UnfoundInCohorts]:
-        if not self.evidence._phases:
-            return []
-        cohorts = Cohorts(self.evidence._phases)
-        scenarios = [cohorts.found, *cells_without_outages(cohorts.found)]
-        return [self._fit_to_cells(cohorts, found) for found in scenarios]
+        others = cells_without_outages(self._cohorts.found)
+        return [self._cohort_fit, *(self._fit_to_cells(self._cohorts, each) for each in others)]
 
     @cached_property
     def _counting_fit(self) -> Fit:
         """The fit to the low hits, if there are enough. The many that some defects have mislead."""
         evidence = self.evidence
         if evidence.counts and evidence._phases:
-            return self._cohort_fits[0]
+            return self._cohort_fit
         if evidence.counts or sum(hits < BROAD_HITS for hits in evidence.hits) < FEW_DEFECTS:
             return self._fine_fit
         if evidence._phases:
-            return self._cohort_fits[0]
+            return self._cohort_fit
         phases = phases_of_frozen_code(evidence.inputs, evidence.hits, evidence.exposures)
         return self._fit_to_cells(Cohorts(phases), resolution=STANDARD if self._is_rough else FINE)
 
     def _fit_to_cells(
-        self, cohorts: Cohorts, found: Array | None = None, resolution: Resolution = STANDARD
+        self, cohorts: Cohorts, found: Array | None = None, resolution: Resolution = COARSE
     ) -> UnfoundInCohorts:
-        clump = max(DISPERSION, self._finds.dispersion)
+        clump = max(DISPERSION, self._finds.dispersion) if self.evidence.counts else DISPERSION
         finds = CohortFinds(cohorts, cohorts.found if found is None else found, clump)
         return UnfoundInCohorts(finds, self._shape, resolution)
 

@@ -3,6 +3,7 @@
 At each node of the grid their moments have closed forms.
 """
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -48,7 +49,7 @@ class Unfound:
     """One fit to some finds, and what it says of the rest. Inputs are counted in campaigns."""
 
     def __init__(self, finds: Finds, shape: float | None, resolution: Resolution) -> None:
-        self.grid = grid = fit_grid(finds, shape, resolution)
+        self.grid = grid = fit_grid(replace(finds, hits=finds.hits.coarse()), shape, resolution)
         self._length, self._dispersion = finds.length, finds.dispersion
         self._rare = _Class(grid.shape, grid.scale)
         self._pools = Pools(grid, float(grid.weight @ grid.members[0]), finds.dispersion)

@@ -44,7 +44,7 @@ def commits(count, tests=4000, regressions=()):
 @pytest.mark.parametrize("case", CASES)
 def test_the_rate_agrees_with_a_plain_writing_of_the_model(case):
     evidence = Evidence.from_phases(*CASES[case])
-    rate, sample = fit(evidence)._cohort_fits[0].rate_now, total_rates(*CASES[case])
+    rate, sample = fit(evidence)._cohort_fit.rate_now, total_rates(*CASES[case])
     for level in (0.9, 0.95, 0.99):
         value = np.quantile(sample, level) * evidence.inputs
         assert rate.cdf(value) == pytest.approx(level, abs=0.01)
