@@ -6,7 +6,7 @@ from functools import cached_property
 from hashlib import blake2b
 from pathlib import Path
 
-from ..rules.product_code import is_product_code
+from ..rules.product_code import OPENING_BYTES, is_product_code
 from ..runs.coverage import Edit
 from .hunks import uncommitted_edits
 from .product_files import ProductFiles
@@ -36,7 +36,6 @@ class MeasuredCode:
         }
         self.files = self.tracked | self._untracked
         self._attributes = product.attributes(self.files)
-        self._contents: dict[str, bytes] = {}
 
     def _present(self, listing: Iterable[str]) -> set[str]:
         paths = (path for path in listing if path.endswith(self._suffixes))
@@ -44,14 +43,13 @@ class MeasuredCode:
 
     def content(self, path: str) -> bytes:
         """A file's bytes."""
-        if path not in self._contents:
-            self._contents[path] = (self.root / path).read_bytes()
-        return self._contents[path]
+        return (self.root / path).read_bytes()
 
     def is_product(self, path: str) -> bool:
         """Whether a file is the product's code."""
-        name = path.removeprefix(self.project)
-        return is_product_code(name, self.content(path), self._attributes.get(path))
+        with (self.root / path).open("rb") as file:
+            opening = file.read(OPENING_BYTES)
+        return is_product_code(path.removeprefix(self.project), opening, self._attributes.get(path))
 
     @cached_property
     def edits(self) -> dict[str, Edit]:
@@ -72,7 +70,7 @@ class MeasuredCode:
         )
 
     def committed_since(self, time: int) -> set[str]:
-        """The files that commits have changed from then on. None if all commits are that late."""
+        """The files that commits have changed from then on. None, if all commits are that late."""
         head = self._tree.head
         before = self._tree.ask(
             "rev-list", "-1", "--first-parent", f"--min-age={time - 1}", head, "--"

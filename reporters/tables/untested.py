@@ -46,8 +46,8 @@ def in_a_line(assessment: Assessment) -> str:
         return " ".join(f"{capitalised(rule.observed)}. {rule.advice[0]}" for rule in unmet)
     if not change.changed:
         return f"{capitalised(summary(change))}."
+    if not change.untested:
+        return f"Tests ran every line that has changed since {base_in_words(change)}."
     found = places(assessment, 3)
     rest = [counted(len(found) - 2, "more file")] * (len(found) > 2)
-    return (
-        f"Changed lines that no test ran: {summary(change)}. {'; '.join(found[:2] + rest)}".strip()
-    )
+    return f"Changed lines that no test ran: {summary(change)}. {'; '.join(found[:2] + rest)}"

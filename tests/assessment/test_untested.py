@@ -90,7 +90,9 @@ def test_jobs_unite_through_merge_and_a_rerun_takes_nothing_away(cli, repository
     add("linux", "--history", "other.db", *coverage(repository, CART_LINES | {10: 1}))
     assert "1 run changed" in cli("merge", "other.db").out
     assert "0 runs changed" in cli("merge", "other.db").out
-    assert cli("gate", *LOOSE).status == 0
+    status, out, _ = cli("gate", *LOOSE)
+    assert status == 0
+    assert "Tests ran every line that has changed since v1." in out
 
 
 def test_bad_coverage_loses_no_results_and_blocks_until_it_is_mended(cli, repository):

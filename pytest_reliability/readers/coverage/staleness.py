@@ -72,6 +72,7 @@ def later_edits(report: Report, paths: Collection[str], code: MeasuredCode) -> I
         # Commits are dated to the second, and another machine's clock may be ahead.
         is_fresh = made != report.saved or code.oldest_write() > made
         since = math.floor(made) + is_fresh
+        # A date before the first commit is made up, and shows no change.
         committed = code.committed_since(since) if code.time <= time.time() else set()
         for path in sorted(edited | (newer & committed)):
             yield f"it is older than the last change to {path}"
