@@ -89,10 +89,9 @@ def _of_history(assessment: Assessment) -> list[Section]:
     if not assessment.phases:
         return []
     findings = [history.found(assessment), *history.apart(assessment)]
-    phases = history.phases(assessment)
     return [
         Section("defects", "What was found", [[table.shortened(MOST_ROWS)] for table in findings]),
-        Section("phases", "What was tested", [[phases.shortened(MOST_ROWS)]]),
+        Section("phases", "What was tested", [[history.phases(assessment)]]),
     ]
 
 

@@ -18,6 +18,7 @@ _STATUS_TONES: dict[str, Tone] = {
     "fixed": "good",
 }
 """In the order of listing."""
+MOST_PHASES = 500
 _STATUS_ORDER = {status: at for at, status in enumerate(_STATUS_TONES)}
 
 
@@ -27,8 +28,8 @@ def phase_numbers(assessment: Assessment) -> dict[str, int]:
 
 
 def phases(assessment: Assessment) -> Table:
-    """What each phase tested and found, the latest first."""
-    numbered = list(enumerate(assessment.phases, 1))[::-1]
+    """What the latest phases tested and found."""
+    numbered = list(enumerate(assessment.phases, 1))[::-1][:MOST_PHASES]
     columns = ["No.", "Phase", "Units" if assessment.counts_only else "Fresh inputs", "New defects"]
     rows = [row(number, _phase(p), p.inputs, _new_defects(p)) for number, p in numbered]
     intro = "The latest first."
@@ -44,7 +45,8 @@ def phases(assessment: Assessment) -> Table:
         for cells, (_, phase) in zip(rows, numbered, strict=True):
             lines = phase.changed_lines
             cells[2:2] = row(Cell("unknown", order=-1) if lines is None else lines)
-    return Table("Phases", intro, columns, rows, text_columns=2, is_listing=True)
+    left_out = len(assessment.phases) - len(rows)
+    return Table("Phases", intro, columns, rows, text_columns=2, is_listing=True, left_out=left_out)
 
 
 def _outcomes(phase: Phase) -> tuple[int, ...]:

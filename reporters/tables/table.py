@@ -57,7 +57,8 @@ class Table:
 
     def shortened(self, most: int) -> Self:
         """The first rows, and a count of those left out."""
-        return replace(self, rows=self.rows[:most], left_out=max(0, len(self.rows) - most))
+        left_out = self.left_out + max(0, len(self.rows) - most)
+        return replace(self, rows=self.rows[:most], left_out=left_out)
 
 
 def row(*cells: Cell | str | float) -> list[Cell]:

@@ -28,7 +28,6 @@ _TYPICAL_LINES = 100  # Of a change, where no change has a known size.
 _FROM_THE_START, _FROM_THE_END = (1, 2, 4, 16, 128), (1, 2, 4, 8, 16, 64, 256, 1024)
 _NEW, _REPEATED = 0, 1
 _STEP = 0.15  # Between the exposures at which the law of rates is worked out, in their logarithm.
-_LAG_RATIO = 2
 
 
 class Cohorts:
@@ -47,7 +46,9 @@ class Cohorts:
         self.campaign = float(inputs.sum())
         self._new, again = inputs / self.campaign, repeated / self.campaign
         self._total = np.cumsum(self._new)
-        self._not_rerun = _RangeMinimum(np.maximum(self._total - self._new - again, 0))
+        self._untried = np.maximum(self._total - self._new - again, 0)
+        """By phase, the earlier inputs that it did not repeat."""
+        self._least_untried = _RangeMinimum(self._untried)
         self._has_hits = np.array([each.unnamed is None for each in phases])
         known = lines[lines * is_sized > 0]
         self._typical_lines = float(known.mean()) if len(known) else _TYPICAL_LINES
@@ -97,7 +98,7 @@ class Cohorts:
         exposure = self._exposure(changes, np.full_like(changes, len(self._new) - 1))
         self._add(table, group, exposure, self._lines[None, changes] / self.lines[group - 1])
         table[0, 0, -2] = has_first  # Every input has run on it.
-        return table[0]
+        return np.asarray(table[0])
 
     @cached_property
     def found(self) -> Array:
@@ -145,20 +146,18 @@ class Cohorts:
     def _meetings(self) -> tuple[Indices, Array, Indices, Indices]:
         """Each phase with each cohort that it could test: its group, its share of that, and itself.
 
-        Changes that lie far behind a phase are taken a band at a time, as one at their middle.
+        Changes that lie far behind a phase are taken a band at a time, as the one with their
+        middle line.
         """
         phases = np.arange(len(self._new))
-        lines = np.append(0, np.cumsum(self._lines))
-        moments = np.append(0, np.cumsum(self._lines * phases))
-        lags = _lags(len(phases))
-        end, start = (np.maximum(phases + 1 - each[:, None], 0) for each in (lags[:-1], lags[1:]))
-        size = lines[end] - lines[start]
+        lines, lags = np.append(0, np.cumsum(self._lines)), _lags(len(phases))
+        edges = lines[np.maximum(phases + 1 - lags[:, None], 0)]
+        size = edges[:-1] - edges[1:]
         is_met = size > 0
+        # A phase that only repeats what the last one ran has nothing to tell of older changes.
+        is_met[1:] &= (self._new > 0) | (np.diff(self._untried, prepend=0) < 0)
         size, phase = size[is_met], np.broadcast_to(phases, is_met.shape)[is_met]
-        middle = np.rint((moments[end[is_met]] - moments[start[is_met]]) / size).astype(np.intp)
-        # The middle may be a phase with no change, in an era that has none.
-        changes = np.flatnonzero(self._lines)
-        middle = changes[np.searchsorted(changes, middle.clip(max=phase), side="right") - 1]
+        middle = np.searchsorted(lines, edges[1:][is_met] + size / 2) - 1
         group, zeros = self._group[middle], np.zeros_like(phases)
         return (
             np.append(zeros, group),
@@ -169,7 +168,7 @@ class Cohorts:
 
     def _exposure(self, cohort: Indices, phase: Indices) -> Array:
         """Supposes that the phase that repeated most also ran whatever the others repeated."""
-        return np.asarray(self._total[phase] - self._not_rerun.of(cohort, phase)).clip(0)
+        return np.asarray(self._total[phase] - self._least_untried.of(cohort, phase)).clip(0)
 
     def _add(self, tables: Array, rows: Indices, exposure: Array, weights: Array) -> None:
         """Share each table's weights between the two `exposures` on either side of their own."""
@@ -197,8 +196,7 @@ def _eras(phases: int) -> Indices:
 
 
 def _lags(phases: int) -> Indices:
-    steps = math.ceil(math.log(phases) / math.log(_LAG_RATIO)) + 1
-    return np.unique(np.append(0, np.ceil(_LAG_RATIO ** np.arange(steps)))).astype(np.intp)
+    return np.append(0, 2 ** np.arange((phases - 1).bit_length() + 1))
 
 
 class _RangeMinimum:

@@ -86,7 +86,7 @@ class HitCounts:
             return self
         bands = np.floor(np.log([self.hits, self.exposure]) / _BAND)
         band = np.unique(bands[0] + 1j * bands[1], return_inverse=True)[1]
-        defects = np.bincount(band, self.defects)
+        defects = np.bincount(band, self.defects).astype(float)
         hits, exposure = (
             np.bincount(band, self.defects * each) / defects for each in (self.hits, self.exposure)
         )
