@@ -157,7 +157,7 @@ class Cohorts:
         # A phase that only repeats what the last one ran has nothing to tell of older changes.
         is_met[1:] &= (self._new > 0) | (np.diff(self._untried, prepend=0) < 0)
         size, phase = size[is_met], np.broadcast_to(phases, is_met.shape)[is_met]
-        middle = np.searchsorted(lines, edges[1:][is_met] + size / 2) - 1
+        middle = np.searchsorted(lines, edges[1:][is_met] + size / 2, side="right") - 1
         group, zeros = self._group[middle], np.zeros_like(phases)
         return (
             np.append(zeros, group),
@@ -196,7 +196,7 @@ def _eras(phases: int) -> Indices:
 
 
 def _lags(phases: int) -> Indices:
-    return np.append(0, 2 ** np.arange((phases - 1).bit_length() + 1))
+    return np.union1d([0, 3, 6], 2 ** np.arange((phases - 1).bit_length() + 1))
 
 
 class _RangeMinimum:
