@@ -17,7 +17,7 @@ from ..rules.product_code import (
     product_part,
     role_of,
 )
-from ..runs.changes import Digests
+from ..runs.changes import NO_PRODUCT, Digests
 from .command import GitError
 from .working_tree import WorkingTree
 
@@ -63,7 +63,7 @@ def digests_of(files: Files) -> Digests:
         f"{name}\0{each.mode} {each.blob}" for name, each in files.items() if each.role in _ACTIVE
     )
     has_product = any(each.role is Role.PRODUCT for each in files.values())
-    return Digests(_digest(content), _digest(exact) if has_product else "")
+    return Digests(_digest(content), _digest(exact) if has_product else NO_PRODUCT)
 
 
 def counted(files: Files) -> dict[str, File]:

@@ -6,7 +6,7 @@ of order asks for other sizes, and cannot leave a wrong one standing.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from ..runs.changes import NO_CHANGE, UNKNOWN_SIZE, Change, Measurements
+from ..runs.changes import NO_CHANGE, NO_PRODUCT, UNKNOWN_SIZE, Change, Measurements
 from ..runs.header import RunHeader
 from ..runs.revisions import is_same_code
 
@@ -42,7 +42,7 @@ def has_same_product(one: RunHeader, other: RunHeader, known: Measurements) -> b
     It asks more than a change of 0 does, since a rename or a generated file can mend a defect.
     """
     first, second = known.digests.get(one.code), known.digests.get(other.code)
-    is_same = bool(first and second and first.exact and first.exact == second.exact)
+    is_same = bool(first and second and first.exact == second.exact != NO_PRODUCT)
     return is_same or one.has_revision_of(other)
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 MOST_LINES = 10**15
+NO_PRODUCT = "none"
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Digests(NamedTuple):
     exact: str
     """Of all that could alter what the product does, with names, modes and generated files.
 
-    It is empty if the repository holds only tests, since the product then changes unseen.
+    It is `NO_PRODUCT` if the repository holds only tests, since the product then changes unseen.
     """
 
 

@@ -71,7 +71,7 @@ def test_a_failing_build_is_saved_and_a_tag_is_gated(project, build):
     assert release.status == 3, release
     assert "no executable line has changed" in release.out
     assert "exited with status 70" in release.out
-    assert "in 2 phases found 1 defect; none open" in release.out
+    assert re.search(r"in 2 phases.*ignored defects +shown +ok +1 ", release.out, re.DOTALL)
     assert (
         '<failure message="Required: at least'
         in (project.root / "reliability-gate.xml").read_text()
