@@ -25,6 +25,7 @@ HITS = np.arange(BROAD_HITS)
 """Only low counts say anything about the unseen, so defects with more hits are left out."""
 
 _TYPICAL_LINES = 100  # Of a change, where no change has a known size.
+_LINES = 0.01, 1e9  # Beyond these, one change would be lost in the sum of the others.
 _FROM_THE_START, _FROM_THE_END = (1, 2, 4, 16, 128), (1, 2, 4, 8, 16, 64, 256, 1024)
 _NEW, _REPEATED = 0, 1
 _STEP = 0.15  # Between the exposures at which the law of rates is worked out, in their logarithm.
@@ -50,6 +51,7 @@ class Cohorts:
         """By phase, the earlier inputs that it did not repeat."""
         self._least_untried = _RangeMinimum(self._untried)
         self._has_hits = np.array([each.unnamed is None for each in phases])
+        lines = np.where(lines > 0, lines.clip(*_LINES), 0)
         known = lines[lines * is_sized > 0]
         self._typical_lines = float(known.mean()) if len(known) else _TYPICAL_LINES
         self._lines = np.where(is_sized, lines, np.maximum(lines, self._typical_lines))

@@ -109,6 +109,10 @@ def test_taking_old_changes_in_bands_changes_little(monkeypatch):
     assert banded == pytest.approx(fit(evidence).risk_bound(), rel=0.01)
 
 
+def test_changes_of_any_size_can_stand_together():
+    assert 0 < bound([400] * 6, [[1]] * 6, [0, 10**15, 10**15, 1e-9, 1, 30]) < 1
+
+
 def test_updating_equals_fitting_all_at_once():
     first = fit(Evidence.from_phases([900, 400], [[1, 2], [1]], [0, 300]))
     whole = Evidence.from_phases([900, 400, 500], [[1, 2], [1], [3]], [0, 300, 0])
