@@ -31,6 +31,6 @@ def _escaped_word(match: re.Match[str]) -> str:
         return _BREAKS[word]
     if not _ACTIVE.search(word):
         return _INLINE.sub(r"\\\g<0>", word)
-    name = word.rstrip(".,;)")
-    name = name if _ACTIVE.search(name) else word
-    return f"`{name}`{word[len(name) :]}"
+    name = word.lstrip("(").rstrip(".,;)")
+    before, name, after = word.partition(name if _ACTIVE.search(name) else word)
+    return f"{before}`{name}`{after}"

@@ -8,11 +8,14 @@ from scipy.special import bdtrc
 from ..errors import Notice
 from ..model.evidence import FEW_DEFECTS
 from ..rules.completeness import missing_shards
+from ..rules.defect_status import is_regression
+from ..rules.faults_of_tests import MENDED_TEST
 from ..runs.phase import StoredPhase
 from ..text.wording import amount, counted, listed, percent
 from .campaign import Campaign
 from .gate import FEWEST_TO_SHARE, Facts
-from .stopping import ROUGH_BEYOND
+from .refutation import MISS
+from .stopping import RECENT_PHASES, ROUGH_BEYOND
 from .types import Backtest, Variant
 
 _MANY_TESTS, _MANY_SHARE = 5, 0.1
@@ -27,6 +30,7 @@ def notices(
     return [
         *_optimistic_paper(facts, variants),
         *_missing_jobs(campaign),
+        *_mended_tests(campaign),
         *_missed_forecasts(backtest),
         *_unmatched_rules(campaign),
         *_unmatched_globs(campaign),
@@ -73,12 +77,13 @@ def _missing_jobs(campaign: Campaign) -> Iterator[Notice]:
 
 
 def _missed_forecasts(backtest: Sequence[Backtest]) -> Iterator[Notice]:
-    misses = [row for row in backtest if not row.inside]
+    # A burst of regressions raises the bound by itself, and says nothing against the model.
+    misses = [row for row in backtest if row.found < row.forecast.low or row.chance < MISS]
     if not misses:
         return
     # One miss in twenty is what a 95% interval promises.
     is_chance = bdtrc(len(misses) - 1, len(backtest), 0.05) > 0.1
-    if is_chance and backtest[-1].found <= backtest[-1].forecast.high:
+    if is_chance and backtest[-1].chance >= MISS:
         return
     last = misses[-1]
     message = (
@@ -124,6 +129,23 @@ def _old_tests(campaign: Campaign) -> Iterator[Notice]:
             f"{old:,} of the {len(later):,} defects found after the first phase came from tests "
             "that had run before. So the code is changing, and these settings take it as fixed. "
             "Use the default 'model' and 'repeats', or set 'since' to a stable version.",
+        )
+
+
+def _mended_tests(campaign: Campaign) -> Iterator[Notice]:
+    """Only a person can tell a test that was out of date from one that was right."""
+    tests = {
+        each.stored.result.test: None
+        for record in campaign.catalogue.ignored
+        if record.rule.ignore == MENDED_TEST and is_regression(record)
+        for each in record.occurrences
+        if each.phase > campaign.last - RECENT_PHASES
+    }
+    if tests:
+        yield Notice(
+            "test-mended",
+            f"{listed(list(tests))} began to fail, and passed again with no change to the product, "
+            "so no defect is counted. If the failure was right, the defect is still there.",
         )
 
 

@@ -13,14 +13,16 @@ from ..model.posterior import Threshold
 from ..settings.values import DEFAULT_RISK
 from .types import Backtest, Refutation
 
-_MISS, _BEYOND_CHANCE = 0.025, 0.001
+MISS = 0.025
+"""A forecast that gave less chance than this to what was found was too hopeful."""
+_BEYOND_CHANCE = 0.001
 
 
 def refutation(
     trials: Sequence[Backtest], threshold: Threshold, confidence: float
 ) -> Refutation | None:
     """None if the misses may be chance, or if enough has been tested since to be trusted alone."""
-    misses = [at for at, each in enumerate(trials) if each.chance < _MISS]
+    misses = [at for at, each in enumerate(trials) if each.chance < MISS]
     worst_first = sorted(trials[at].chance for at in misses)
     # For each miss, the chance of at least so many that are as bad.
     chances = (bdtrc(worse, len(trials), chance) for worse, chance in enumerate(worst_first))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from statistics import median
+from statistics import mean, median
 
 from ..model.evidence import FEW_DEFECTS
 from ..model.posterior import Posterior, Threshold
@@ -15,6 +15,7 @@ RECENT_PHASES = 5
 ROUGH_BEYOND = 3
 """Times the inputs so far."""
 
+_RECENT_COMMITS, _MOST_PHASES_TO_NAME = 20, 200
 _PHASE_FACTORS = (0.5, 1, 2)
 _THRESHOLD_FACTORS = {"risk": (100, 10, 1, 0.1), "size": (4, 2, 1, 0.5)}
 
@@ -87,10 +88,11 @@ def leading_inputs(stopping: Stopping) -> int | None:
 
 
 def leading_phases(stopping: Stopping) -> tuple[int | None, int | None]:
-    """How many more phases the reports speak of, and the number of the last."""
+    """How many more phases the reports speak of, and the number of the last. Not if hundreds."""
+    phases, phase = stopping.phases, stopping.phase
     if stopping.best_case_leads:
-        return stopping.phases_if_clean, stopping.phase_if_clean
-    return stopping.phases, stopping.phase
+        phases, phase = stopping.phases_if_clean, stopping.phase_if_clean
+    return (None, None) if (phases or 0) > _MOST_PHASES_TO_NAME else (phases, phase)
 
 
 def nearby_thresholds(threshold: Threshold) -> Sequence[Threshold]:
@@ -106,6 +108,10 @@ def nearby_thresholds(threshold: Threshold) -> Sequence[Threshold]:
 
 def _usual_inputs(campaign: Campaign) -> float:
     tested = [n for phase, n in campaign.inputs.items() if not campaign.is_inspection(phase)]
+    if campaign.changes and campaign.settings.model == "robust":
+        # Most commits add no test, so their median would swing between nothing and a few.
+        later = [phase.inputs for phase in campaign.telling.values()][1:]
+        return mean(later[-_RECENT_COMMITS:])
     # The first run of a fixed suite must not pass for a rate at which fresh inputs arrive.
     has_dried_up = not any(tested[1:][-2:] or tested)
     return 0 if has_dried_up else median(tested[-RECENT_PHASES:])

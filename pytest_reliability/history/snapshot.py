@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 
 from ..failures.records import Clearance, Occurrence, WrittenTest
 from ..rules import completeness
@@ -85,7 +86,7 @@ def read_snapshot(db: sqlite3.Connection, checked_out: str) -> Snapshot:
         key=lambda each: each.run.position,
     )
     up_to_last = runs[: last.position] if last else []
-    current = completeness.current_runs(up_to_last)
+    current, measurements = completeness.current_runs(up_to_last), read_measurements(db)
     return Snapshot(
         phases=phases,
         runs=runs,
@@ -98,10 +99,27 @@ def read_snapshot(db: sqlite3.Connection, checked_out: str) -> Snapshot:
         broken_runs=completeness.broken_runs(up_to_last, comparer.ran_all_of),
         unsharded=completeness.unsharded(current, comparer.missed_by),
         running=_running(db),
-        coverage=read_coverage(db, runs_of_same_code(runs, last)) if last else (),
+        coverage=_coverage(db, runs, up_to_last, measurements),
         first_measured="" if any(run.commit for run in runs) else first_measured_commit(db),
-        measurements=read_measurements(db),
+        measurements=measurements,
     )
+
+
+def _coverage(
+    db: sqlite3.Connection,
+    runs: Sequence[RunHeader],
+    up_to_last: Sequence[RunHeader],
+    known: Measurements,
+) -> Measured:
+    """That of the last run's code, or else the latest since the product last changed."""
+    if not up_to_last:
+        return ()
+    last = up_to_last[-1]
+    if own := read_coverage(db, runs_of_same_code(runs, last)):
+        return own
+    alike = takewhile(lambda run: has_same_product(run, last, known), reversed(up_to_last))
+    earlier = next((run for run in alike if read_coverage(db, [run])), None)
+    return read_coverage(db, runs_of_same_code(runs, earlier)) if earlier else ()
 
 
 def _running(db: sqlite3.Connection) -> list[Running]:

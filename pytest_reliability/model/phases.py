@@ -26,6 +26,11 @@ class PhaseEvidence(NamedTuple):
     """A counts table's new defects, whose hits are unknown."""
 
     @property
+    def has_finds(self) -> bool:
+        """Whether it found any new defect."""
+        return bool(self.hits or self.regressions or self.unnamed)
+
+    @property
     def is_changed(self) -> bool:
         """Whether a change came before it."""
         return self.lines > 0 or not self.is_sized

@@ -95,6 +95,19 @@ def test_jobs_unite_through_merge_and_a_rerun_takes_nothing_away(cli, repository
     assert "Tests ran every line that has changed since v1." in out
 
 
+def test_coverage_holds_until_the_product_changes(cli, repository):
+    def after(files):
+        assert cli("add", "results.xml", "--revision", repository.put(files).commit()).status == 0
+        return row(cli.json())
+
+    assert (
+        cli("add", "results.xml", "--revision", repository.head, *coverage(repository)).status == 0
+    )
+    (repository.root / "cov.info").unlink()
+    assert after({"README.md": "A shop.\n"}) == (False, "2 of 3 (66.7%) since v1")
+    assert after({"shop/tax.py": "RATE = 1\n"}) == (True, "not measured")
+
+
 def test_bad_coverage_loses_no_results_and_blocks_until_it_is_mended(cli, repository):
     status, out, err = cli("add", "results.xml", *coverage(repository, path="/else/where.py"))
     assert status == 2

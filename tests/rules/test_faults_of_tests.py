@@ -7,16 +7,26 @@ BROKEN = "def double(n):\n    return None\n\ndef half(n):\n    return double(n).
 HALF = "\ndef half(n):\n    return n // 2\n"
 
 
+def recorded(suite, product, test):
+    if product:
+        (suite.root / "app.py").write_text(product)
+    suite.write(f"import app\n\ndef test_it():\n    {test}\n" if product else test)
+    suite.commit()
+    return suite.record()
+
+
 def outcome(suite, *commits):
     """What became of the one failure, after a run on each pair of product and test."""
-    for product, test in commits:
-        if product:
-            (suite.root / "app.py").write_text(product)
-        suite.write(f"import app\n\ndef test_it():\n    {test}\n" if product else test)
-        suite.commit()
-        report = suite.record()
+    *_, report = (recorded(suite, *each) for each in commits)
     [found] = report["ignored"] + report["defects"]
     return found.get("reason", "a defect")
+
+
+def test_a_test_that_passed_until_a_change_and_was_then_mended_is_pointed_out(suite):
+    for product, expected in ((PRODUCT, 4), (BROKEN, 4), (BROKEN, None)):
+        report = recorded(suite, product, f"assert app.double(2) == {expected}")
+    [notice] = [each for each in report["notices"] if each["code"] == "test-mended"]
+    assert ("test_it" in notice["message"], report["defects"]) == (True, [])
 
 
 @pytest.mark.parametrize(

@@ -13,8 +13,8 @@ def total_rates(inputs, hits, changes, repeated, regressions, draws=400_000):
     """Draws from the posterior of the unfound defects' total rate."""
     rng, phases, campaign = np.random.default_rng(3), range(len(inputs)), sum(inputs)
     a = np.exp(rng.uniform(np.log(0.01), np.log(20), draws))
-    usual_phase = np.median(np.add(inputs, repeated))
-    s = np.exp(rng.uniform(np.log(0.01 / campaign), np.log(1000 / usual_phase), draws))
+    largest_phase = np.max(np.add(inputs, repeated))
+    s = np.exp(rng.uniform(np.log(0.01 / campaign), np.log(1000 / largest_phase), draws))
     findable = 1 - (1 + s * campaign) ** -a
     density = 0.01 / (rng.random(draws) ** (-1 / 0.8) - 1) / findable
     first = rng.uniform(0, 60**0.25, draws) ** 4 * DISPERSION / findable

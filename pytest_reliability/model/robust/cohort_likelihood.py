@@ -36,9 +36,11 @@ class CohortFinds:
         self.defects = float(found.sum())
         self._clumps = found[found > 0] / dispersion
         self._hits = np.nonzero(found)[2]
-        self._chances = cohorts.chances[found > 0] if self.defects else np.zeros(0)
+        self._chances = (
+            cohorts.chances[found[cohorts.found > 0] > 0] if self.defects else np.zeros(0)
+        )
         least, most = LOG_SCALE_LIMITS
-        self.log_scale_limits = least, most - math.log(min(cohorts.usual_phase, 1))
+        self.log_scale_limits = least, most - math.log(cohorts.largest_phase)
         luck = 1 / (1 / (CHANGE_SHAPE * cohorts.changes) + 1 / ERA_SHAPE)
         self.shapes = np.append(_FIRST_SHAPE, luck)
         """Of each group's prior."""

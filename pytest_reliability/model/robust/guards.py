@@ -73,9 +73,9 @@ def _after_a_burst(finds: Finds) -> Finds | None:
 
 
 def cells_without_outages(found: Array) -> list[Array]:
-    """The further scenario, if any, for the cells of changing code: by era, kind and hits.
+    """The further scenario, if any, for the cells of changing code: by row, kind and hits.
 
-    Defects of several hits suggest that changes are quickly tested. It leaves them out of eras
+    Defects of several hits suggest that changes are quickly tested. It leaves them out of rows
     with an excess, and a few more, since a short record would turn on one such defect.
     """
     by_hits, kept = found.sum(1), found.copy()

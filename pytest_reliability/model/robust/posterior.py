@@ -119,7 +119,14 @@ class RobustPosterior(Posterior):
         return self.new_defects(phase.inputs)
 
     def _shares_of_risk(self) -> tuple[float, float] | None:
-        return self._cohort_fit.shares_of_rate() if self.evidence._phases else None
+        if not self.evidence._phases:
+            return None
+        every, recent = self._cohort_fit.shares_of_rate()
+        if any(phase.has_finds for phase in self.evidence._phases[1:]):
+            return every, recent
+        # With nothing found, the prior alone would say. What the changes add to the bound is fact.
+        added = 1 - self._refit(self.evidence._as_frozen()).risk_bound() / self.risk_bound()
+        return added, added * recent / every
 
     def found_defects(self) -> Sequence[FoundDefect]:
         """Sizes are left out until enough defects have been found."""

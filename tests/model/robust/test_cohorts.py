@@ -105,8 +105,20 @@ def test_taking_old_changes_in_bands_changes_little(monkeypatch):
     plan = PLANS["nightly"]
     evidence = simulated(plan, SIZES["Weibull(0.6)"], np.random.default_rng(4)).evidence
     banded = fit(evidence).risk_bound()
-    monkeypatch.setattr(cohorts, "_lags", lambda phases: np.arange(phases + 1))
+    monkeypatch.setattr(cohorts, "_lags", lambda changes: np.arange(changes + 1))
     assert banded == pytest.approx(fit(evidence).risk_bound(), rel=0.01)
+
+
+def test_a_passing_test_never_raises_the_bound():
+    inputs, hits, changes, repeated, regressions = commits(12, tests=130, regressions=[1])
+    inputs[5], inputs[11], bounds = 2800, 300, []
+    for added in range(9):
+        bounds.append(bound(inputs, hits, changes, repeated, regressions))
+        for column, entry in zip(
+            (inputs, hits, changes, repeated, regressions), (1, [], 0, 130 + added, []), strict=True
+        ):
+            column.append(entry)
+    assert bounds == sorted(bounds, reverse=True)
 
 
 def test_changes_of_any_size_can_stand_together():
@@ -133,6 +145,7 @@ def test_the_risk_is_put_down_to_the_changes_that_brought_it():
         return fit(Evidence.from_phases([400] * 21, hits, changes))._shares_of_risk()
 
     early, late = shares([0, 3000] + [5] * 19), shares([0] + [5] * 19 + [3000])
+    assert fit(Evidence.from_phases(*commits(5)))._shares_of_risk() == (0, 0)
     assert early[1] < 0.3 < 0.6 < early[0]
     assert 0.9 < late[1] < late[0] < 1
 
