@@ -61,7 +61,7 @@ class Resolution:
 
 
 STANDARD = Resolution(18, 20, 0.2, 0.55)
-COARSE = Resolution(9, 12, 0.4, 0.7)
+COARSE = Resolution(9, 12, 0.55, 0.7)
 """For changing code, whose doubts about each cohort are far wider than a cell of the grid."""
 FINE = Resolution(18, 28, 0.05, 0.38)
 """For the number and size of defects, which change much from one shape to the next."""
