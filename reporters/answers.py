@@ -92,7 +92,8 @@ def code_changes(assessment: Assessment) -> str:
         return ""
     sizes = [counted(changes.lines, "line")] if changes.lines else []
     if changes.of_unknown_size:
-        sizes.append(f"{changes.of_unknown_size:,} of unknown size")
+        some = f"{changes.of_unknown_size:,} " if changes.of_unknown_size < changes.count else ""
+        sizes.append(f"{some}of unknown size")
     sentence = (
         f"{capitalised(_share(changes.share_of_risk))} of the risk comes from the "
         f"{counted(changes.count, 'change')} since the first phase ({', and '.join(sizes)})"
