@@ -28,7 +28,7 @@ def test_off_it_is_silent_and_light(suite):
         def test_it():
             assert not {"numpy", "scipy", "numba", "jinja2", "sqlite3"} & sys.modules.keys()
     """)
-    finished = suite.pytest("-q", "--reliability-max-risk=0.1", *STRICT)
+    finished = suite.pytest("-q", "--reliability-max-risk=0.1", *STRICT, cold=True)
     assert finished.status == 0, finished.out
     assert "reliab" not in (finished.out + finished.err).lower()
     assert not (suite.root / ".reliability").exists()
@@ -36,7 +36,7 @@ def test_off_it_is_silent_and_light(suite):
 
 def test_a_first_green_run_says_what_is_known_and_what_to_do(suite):
     suite.write(GREEN)
-    finished = suite.pytest("--reliability-report", "test_app.py", *STRICT)
+    finished = suite.pytest("--reliability-report", "test_app.py", *STRICT, cold=True)
     summary = finished.out.partition("= reliability =")[2].splitlines()[1:-1]
     assert (finished.status, len(summary) <= 12) == (0, True)
     for words in ("NOT ENOUGH EVIDENCE", "30 inputs", "Not known", "if none fails", "fresh_input"):
@@ -46,7 +46,7 @@ def test_a_first_green_run_says_what_is_known_and_what_to_do(suite):
 
 def test_the_users_assertions_are_still_rewritten(suite):
     suite.write("def test_it():\n    found = 7\n    assert found == 8")
-    assert "assert 7 == 8" in suite.pytest("--reliability-report").out
+    assert "assert 7 == 8" in suite.pytest("--reliability-report", cold=True).out
 
 
 def test_named_outputs_replace_the_default(suite):
@@ -163,12 +163,12 @@ def test_a_damaged_history_fails_only_a_gate(suite):
 
 def test_a_console_that_is_not_utf8(suite):
     suite.write('@pytest.mark.defect("\N{SNOWMAN}\\x1b[2J")\ndef test_it(): assert False')
-    suite.record("--tb=no", PYTHONIOENCODING="ascii")
+    suite.record("--tb=no", PYTHONIOENCODING="ascii", cold=True)
     assert "\\u2603" in suite.last.out
     assert "\x1b" not in suite.last.out
 
 
 def test_a_test_that_changes_directory_moves_no_file(suite):
     suite.write("import os\ndef test_it(tmp_path): os.chdir(tmp_path)")
-    assert suite.record()["inputs"] == 1
+    assert suite.record(cold=True)["inputs"] == 1
     assert (suite.root / ".reliability" / "history.db").exists()

@@ -19,7 +19,9 @@ def test_its_data_is_taken_unasked_from_all_workers(repository):
     repository.put({"shop/cart.py": CART, "shop/sub/new.py": new, "deploy.py": new})
     options = ("--cov=shop", "--cov-config=my.rc", "--cov-report=", "-Werror")
     more = ("--cov-branch", "-pxdist", "-n2")
-    change = repository.record(*options, *more, plugins=["pytest_cov"])["untested_change"]
+    change = repository.record(*options, *more, plugins=["pytest_cov"], cold=True)[
+        "untested_change"
+    ]
     assert (change["untested"], change["changed"]) == (2, 7)
     assert [(each["path"], each["lines"]) for each in change["files"]] == [
         ("shop/sub/new.py", [[1, 2]])

@@ -124,6 +124,6 @@ def test_what_a_run_writes_is_no_new_code_but_a_users_edit_of_it_is(suite):
 
 def test_a_clock_that_a_test_freezes_does_not_date_the_run(suite, cli):
     suite.write("import freezegun\ndef test_expiry(): freezegun.freeze_time('2099-01-01').start()")
-    suite.record()
+    suite.record(cold=True)
     (date,) = re.findall(r"(\d{4})-\d\d-\d\d \d\d:", cli("phases").out)
     assert 2020 < int(date) < 2099

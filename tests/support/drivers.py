@@ -1,11 +1,14 @@
 """Driving the product as its users do: the command, real pytest runs, and git."""
 
+import atexit
 import json
 import os
 import subprocess
 import sys
 import tempfile
 import textwrap
+from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 from xml.sax.saxutils import quoteattr
 
@@ -67,6 +70,30 @@ def execute(*command, cwd=None, **variables):
     return Finished(done.returncode, done.stdout, done.stderr)
 
 
+@cache
+def _fork_server():
+    server = subprocess.Popen(
+        [sys.executable, Path(__file__).with_name("fork_server.py")],
+        cwd=tempfile.gettempdir(),
+        env=clean_environment(OPENBLAS_NUM_THREADS="1"),
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+    atexit.register(server.communicate)
+    return server
+
+
+def _fork_pytest(arguments, cwd, variables):
+    server = _fork_server()
+    with tempfile.TemporaryDirectory() as folder:
+        files = Path(folder, "out"), Path(folder, "err")
+        request = arguments, cwd, clean_environment(**variables), files
+        print(json.dumps(request, default=str), file=server.stdin, flush=True)
+        status = int(server.stdout.readline())
+        return Finished(status, *(each.read_text(encoding="utf-8") for each in files))
+
+
 class Suite:
     """A project on which pytest runs in a process of its own, with only the plugins asked for."""
 
@@ -79,10 +106,16 @@ class Suite:
         header = "import pytest\n" if name.endswith(".py") else ""
         path.write_text(header + textwrap.dedent(source), encoding="utf-8")
 
-    def pytest(self, *arguments, plugins=(), **variables):
-        loads = [f"-p{name}" for name in ("reliability", *plugins)]
-        command = [sys.executable, "-m", "pytest", *loads, *arguments]
-        return execute(*command, cwd=self.root, PYTEST_DISABLE_PLUGIN_AUTOLOAD="1", **variables)
+    def pytest(self, *arguments, plugins=(), cold=False, **variables):
+        """On Linux the process is a fork of one that has done the imports, which saves a second.
+
+        `cold` starts a new interpreter, for a test of how Python starts or of what is imported.
+        """
+        arguments = [*(f"-p{name}" for name in ("reliability", *plugins)), *map(str, arguments)]
+        variables["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+        if cold or sys.platform != "linux":
+            return execute(sys.executable, "-m", "pytest", *arguments, cwd=self.root, **variables)
+        return _fork_pytest(arguments, self.root, variables)
 
     def start(self, *arguments):
         """Begin a run, and do not wait for it."""
