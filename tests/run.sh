@@ -9,5 +9,7 @@ cd "$(dirname "$0")/.."
   --no-deps --target .venv/retry-plugins flaky pytest-retry
 # Many tests start a process of their own, and each would otherwise compile the package again.
 .venv/bin/python -m compileall -q pytest_reliability reporters
+# pytest rewrites the assertions of its plugins. It can keep the result for those processes too.
+unset PYTHONDONTWRITEBYTECODE
 export OPENBLAS_NUM_THREADS=1
 exec .venv/bin/python -m pytest --numprocesses=auto --dist=worksteal "$@"
