@@ -36,26 +36,21 @@ def test_a_wheel_a_git_url_and_an_extension(suite, tmp_path_factory):
     source, scripts = copy_of_source(outside / "source"), outside / "env" / "bin"
     succeed(sys.executable, "-m", "venv", "--without-pip", outside / "env")
     pip = sys.executable, "-m", "pip", "--python", scripts / "python"
-    succeed(
-        sys.executable,
-        "-m",
-        "pip",
-        "wheel",
-        "--no-deps",
-        "--no-build-isolation",
-        "--wheel-dir",
-        outside,
-        source,
-    )
+    extension = shutil.copytree(ROOT / "examples" / "extension", outside / "extension")
+    build = "wheel", "--no-deps", "--no-build-isolation", "--check-build-dependencies"
+    succeed(sys.executable, "-m", "pip", *build, "--wheel-dir", outside, source, extension)
+    ours, theirs = sorted(outside.glob("*.whl"))
+    # The wheel brings the dependencies, and then the git URL takes its place.
+    replacement = "--force-reinstall", "--no-deps", f"git+{source.as_uri()}", theirs
     suite.write("def test_it(): pass")
-    for number, requirement in enumerate([*outside.glob("*.whl"), f"git+{source.as_uri()}"], 1):
-        succeed(*pip, "uninstall", "--yes", "pytest-reliability")
-        succeed(*pip, "install", "--no-compile", requirement)
+    for number, requirements in enumerate([[ours], replacement], 1):
+        succeed(*pip, "install", "--no-compile", *requirements)
         assert "1 input in" in succeed(scripts / "pytest", "--reliability-report", cwd=suite.root)
         assert "<svg" in (suite.root / "reliability-report.html").read_text(encoding="utf-8")
         report = succeed(scripts / "pytest-reliability", "report", "--json=-", cwd=suite.root)
         assert len(json.loads(report)["phases"]) == number
-    assert number == 2
+    [origin] = outside.glob("env/lib/*/site-packages/pytest_reliability-*/direct_url.json")
+    assert json.loads(origin.read_text())["vcs_info"]["vcs"] == "git"
 
     installed = {path.name for path in outside.glob("env/lib/*/site-packages/*")}
     assert not installed & {"reporters", "templates", "tests", "numba"}
@@ -64,8 +59,6 @@ def test_a_wheel_a_git_url_and_an_extension(suite, tmp_path_factory):
     assert "<html" in succeed(*shadowed, "--html=-", cwd=source)
     assert "pip install" in execute(*shadowed, "--engine=mcmc").err
 
-    extension = shutil.copytree(ROOT / "examples" / "extension", outside / "extension")
-    succeed(*pip, "install", extension)
     suite.write(TAP, "shop.tap")
     command = scripts / "pytest-reliability", "report", suite.root / "shop.tap"
     report = json.loads(succeed(*command, "--json=-"))
