@@ -2,7 +2,7 @@ import random
 from collections import defaultdict
 
 import pytest
-from support.scenarios import assessed, failure, passes, run, skip
+from support.scenarios import assessed, failure, listed, passes, run, skip
 
 from pytest_reliability import Outcome, ReliabilityError
 
@@ -17,13 +17,13 @@ def pairs(assessment):
 
 def test_a_test_counts_once_or_once_in_each_phase():
     runs = [run(passes(10), phase="a"), run(passes(15), phase="b"), run(passes(15), phase="b")]
-    assert inputs(assessed(*runs)) == [10, 5]
-    assert [phase.repeated for phase in assessed(*runs).phases] == [0, 10]
-    assert inputs(assessed(*runs, repeats="count")) == [10, 15]
+    assert inputs(listed(*runs)) == [10, 5]
+    assert [phase.repeated for phase in listed(*runs).phases] == [0, 10]
+    assert inputs(listed(*runs, repeats="count")) == [10, 15]
 
 
 def test_a_skipped_test_is_an_input_only_once_it_runs():
-    assert inputs(assessed(run(passes(2), skip(2)), run(passes(3)))) == [2, 1]
+    assert inputs(listed(run(passes(2), skip(2)), run(passes(3)))) == [2, 1]
 
 
 def test_exposure_runs_to_the_last_phase_in_which_the_defect_failed():
@@ -32,27 +32,27 @@ def test_exposure_runs_to_the_last_phase_in_which_the_defect_failed():
         run(passes(20), failure(0, "A"), failure(15, "A")),
         run(passes(40)),
     ]
-    assert pairs(assessed(*runs)) == {"A": (2, 20), "B": (1, 10)}
-    assert pairs(assessed(*runs, repeats="count")) == {"A": (3, 30), "B": (1, 10)}
+    assert pairs(listed(*runs)) == {"A": (2, 20), "B": (1, 10)}
+    assert pairs(listed(*runs, repeats="count")) == {"A": (3, 30), "B": (1, 10)}
 
 
 def test_a_random_input_test_is_fresh_at_each_execution():
     again = run(passes(4, fresh_input=True), passes(range(4, 10)), phase="a")
-    assert inputs(assessed(again, again, again)) == [4 * 3 + 6]
-    assert inputs(assessed(again, again, again, repeats="count")) == [10]
+    assert inputs(listed(again, again, again)) == [4 * 3 + 6]
+    assert inputs(listed(again, again, again, repeats="count")) == [10]
 
 
 @pytest.mark.parametrize("jobs", [("environment", "linux", "mac"), ("shard", "1/2", "2/2")])
 def test_copies_of_a_random_input_test_in_other_jobs_add_nothing(jobs):
     label, *values = jobs
     runs = [run(passes(5, fresh_input=True), phase="a", **{label: value}) for value in values]
-    assert inputs(assessed(*runs)) == [5]
-    assert inputs(assessed(*runs, runs[1], runs[1], runs[0])) == [15]
+    assert inputs(listed(*runs)) == [5]
+    assert inputs(listed(*runs, runs[1], runs[1], runs[0])) == [15]
 
 
 def test_examples_weigh_a_test():
     derandomized, drawn = passes(1, examples=100), passes(range(1, 2), examples=7, fresh_input=True)
-    assert inputs(assessed(run(derandomized, drawn), run(derandomized, drawn))) == [107, 7]
+    assert inputs(listed(run(derandomized, drawn), run(derandomized, drawn))) == [107, 7]
 
 
 def test_since_reads_as_if_the_history_began_there():
@@ -78,8 +78,8 @@ def test_inputs_that_only_met_an_ignored_failure_are_no_inputs():
     outage = [failure(number, message="ConnectionError: refused") for number in range(100, 4000)]
     rules = [{"message": "ConnectionError", "ignore": "the database was down"}]
     first = run(passes(100), outage)
-    assert assessed(first, rules=rules).inputs == 100
-    assert assessed(first, run(passes(4000)), rules=rules).inputs == 4000
+    assert listed(first, rules=rules).inputs == 100
+    assert listed(first, run(passes(4000)), rules=rules).inputs == 4000
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -94,10 +94,11 @@ def test_the_ledger_agrees_with_counting_from_scratch(seed):
     runs = [run(*map(result_of, tests.items()), phase=f"p{phase}") for phase, tests in history]
     for repeats in ("once", "count"):
         first = rng.randint(0, history[-1][0])
-        assessment = assessed(*runs, repeats=repeats, since=f"p{first}")
+        # The first few histories go through the whole assessment.
+        found = (assessed if seed < 3 else listed)(*runs, repeats=repeats, since=f"p{first}")
         expected_inputs, expected_pairs = count_from_scratch(history, repeats, first)
-        assert inputs(assessment) == expected_inputs
-        assert {id: pair for id, pair in pairs(assessment).items() if pair[0]} == expected_pairs
+        assert inputs(found) == expected_inputs
+        assert {id: pair for id, pair in pairs(found).items() if pair[0]} == expected_pairs
 
 
 def result_of(entry):

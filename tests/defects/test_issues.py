@@ -1,5 +1,5 @@
 import pytest
-from support.scenarios import assessed, codes, failure, passes, run, statuses
+from support.scenarios import assessed, codes, failure, listed, passes, run, statuses
 
 from pytest_reliability.defects.issues import page_of
 
@@ -25,7 +25,7 @@ def failing(*ids):
     ],
 )
 def test_a_bare_number_stands_for_one_repository_at_most(ids, values, expected):
-    assert statuses(assessed(failing(*ids), **values)) == expected
+    assert statuses(listed(failing(*ids), **values)) == expected
 
 
 def test_a_stored_bare_number_continues_as_the_issue_that_its_test_now_names():

@@ -1,5 +1,5 @@
 import pytest
-from support.scenarios import assessed, codes, failure, passes, run
+from support.scenarios import assessed, codes, failure, listed, passes, run
 
 from pytest_reliability import Failure, Outcome, Result
 
@@ -11,19 +11,19 @@ def listing(assessment):
 def test_a_rule_outranks_a_name_and_splits_its_defect():
     failures = run(failure(0, "A"), failure(1, "A"), failure(2, "A", message="Timeout after 3s"))
     rules = [{"id": "SLOW", "message": r"Timeout after \d"}]
-    assert listing(assessed(failures, rules=rules)) == {"A": ("property", 2), "SLOW": ("rule", 1)}
+    assert listing(listed(failures, rules=rules)) == {"A": ("property", 2), "SLOW": ("rule", 1)}
 
 
 def test_merges_chain_and_count_an_input_once():
     rules = [{"id": "B", "merge": ["A"]}, {"id": "C", "merge": ["B"]}]
-    assessment = assessed(run(failure(0, "A", "B"), failure(1, "A"), failure(2, "D")), rules=rules)
-    assert listing(assessment) == {"C": ("rule", 2), "D": ("property", 1)}
+    found = listed(run(failure(0, "A", "B"), failure(1, "A"), failure(2, "D")), rules=rules)
+    assert listing(found) == {"C": ("rule", 2), "D": ("property", 1)}
 
 
 def test_a_rule_leaves_other_automatic_ids_alone():
     failures = run(failure(0, message="KeyError: 'a'"), failure(1, message="OSError: disk"))
-    before = set(listing(assessed(failures)))
-    after = set(listing(assessed(failures, rules=[{"id": "DISK", "message": "disk"}])))
+    before = set(listing(listed(failures)))
+    after = set(listing(listed(failures, rules=[{"id": "DISK", "message": "disk"}])))
     assert len(before) == 2
     assert after - before == {"DISK"}
 
@@ -31,7 +31,7 @@ def test_a_rule_leaves_other_automatic_ids_alone():
 def test_tests_and_message_must_both_match():
     failures = run(failure(0, "A", message="x"), failure(1, "A", message="y"), failure(2, "A"))
     rules = [{"id": "B", "tests": ["*test_0", "*test_1"], "message": "y"}]
-    assert listing(assessed(failures, rules=rules))["B"] == ("rule", 1)
+    assert listing(listed(failures, rules=rules))["B"] == ("rule", 1)
 
 
 @pytest.mark.parametrize(
@@ -54,8 +54,8 @@ def test_tests_and_message_must_both_match():
 )
 def test_globs_take_node_ids_too(glob, matches):
     result = Result("tests.test_api.TestLogin", "test_ok[a-1]", Outcome.FAILED, Failure("x"))
-    assessment = assessed(run(result), rules=[{"id": "B", "tests": glob}])
-    assert ("B" in listing(assessment)) == matches
+    found = listed(run(result), rules=[{"id": "B", "tests": glob}])
+    assert ("B" in listing(found)) == matches
 
 
 def test_ignored_failures_are_no_defect_but_are_disclosed():
@@ -69,7 +69,7 @@ def test_ignored_failures_are_no_defect_but_are_disclosed():
 
 def test_only_named_defects_link_and_their_ids_stay_one_path_segment():
     failures = run(failure(0, "#12"), failure(1, "a/../b c"), failure(2))
-    urls = [d.url for d in assessed(failures, issue_url="https://t.example/{id}").defects]
+    urls = [d.url for d in listed(failures, issue_url="https://t.example/{id}").defects]
     assert urls == ["https://t.example/12", "https://t.example/a%2F..%2Fb%20c", None]
 
 

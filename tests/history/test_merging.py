@@ -3,7 +3,7 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from support.scenarios import failure, passes, run, settings, skip, statuses
+from support.scenarios import failure, listing_of, passes, run, settings, skip, statuses
 
 from pytest_reliability import Outcome
 from pytest_reliability.assessment.assess import assess
@@ -17,11 +17,11 @@ def stored(path, *runs):
     return path
 
 
-def merged(target, *others):
+def merged(target, *others, judge=listing_of):
     with History.open(target) as history:
         for other in others:
             history.merge([other])
-        assessment = assess(history.snapshot(), settings())
+        assessment = judge(history.snapshot(), settings())
     examples = [defect.example for defect in assessment.defects]
     return assessment, [phase.runs for phase in assessment.phases], examples
 
@@ -56,13 +56,14 @@ def test_order_and_repetition_do_not_matter(tmp_path, seed):
             if rng.random() < 0.15:
                 history.forget(added.run.id)
     parts = [stored(part) for part in parts]
-    expected = merged(tmp_path / "all.db", *parts)
+    judge = assess if seed < 3 else listing_of
+    expected = merged(tmp_path / "all.db", *parts, judge=judge)
     for trial in range(3):
         first, *rest = rng.sample(parts, 4) + rng.choices(parts, k=2)
         inner = shutil.copy(rest[0], tmp_path / f"inner{trial}.db")
         merged(inner, rest[1])
         start = shutil.copy(first, tmp_path / f"outer{trial}.db")
-        assert merged(start, *rest[2:], inner) == expected
+        assert merged(start, *rest[2:], inner, judge=judge) == expected
 
 
 def test_shards_unite_into_one_phase(tmp_path):

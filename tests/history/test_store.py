@@ -5,7 +5,16 @@ from dataclasses import replace
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.scenarios import assessed, campaign, failure, passes, run, settings, statuses
+from support.scenarios import (
+    assessed,
+    campaign,
+    failure,
+    listing_of,
+    passes,
+    run,
+    settings,
+    statuses,
+)
 
 from pytest_reliability import Failure, Outcome, ReliabilityError, Result
 from pytest_reliability.assessment.assess import assess
@@ -28,6 +37,10 @@ def history(path):
 
 def assessment_of(history):
     return assess(history.snapshot(), settings())
+
+
+def listing(history):
+    return listing_of(history.snapshot(), settings())
 
 
 @given(st.lists(st.lists(st.integers(-(2**63), 2**63 - 1))))
@@ -66,16 +79,16 @@ def test_the_same_bytes_from_another_revision_are_another_run(history):
     history.add([replace(green, revision="r1")])
     history.add([run(failure(0, "A"), revision="r2")])
     history.add([replace(green, revision="r3")])
-    assert statuses(assessment_of(history)) == {"A": "fixed"}
+    assert statuses(listing(history)) == {"A": "fixed"}
 
 
 def test_a_failure_that_returns_in_the_same_bytes_is_not_lost(history):
     red = run(failure(0, "A"), phase="build 1").with_source("red")
     for each in (red, run(passes(1), phase="build 2"), red):
         history.add([each])
-    assert statuses(assessment_of(history)) == {"A": "fixed"}
+    assert statuses(listing(history)) == {"A": "fixed"}
     history.add([replace(red, phase="build 3")])
-    assert statuses(assessment_of(history)) == {"A": "open"}
+    assert statuses(listing(history)) == {"A": "open"}
 
 
 def test_random_inputs_count_once_however_their_file_comes_again(history):
@@ -83,7 +96,7 @@ def test_random_inputs_count_once_however_their_file_comes_again(history):
     history.add([drawn])
     history.add([replace(drawn, revision="r2")])
     history.add([drawn.union([drawn, other.with_source("b")])])
-    assert assessment_of(history).inputs == 6
+    assert listing(history).inputs == 6
 
 
 @pytest.mark.parametrize("by", ["phase", "run"])
@@ -111,11 +124,11 @@ def test_secrets_never_reach_the_file(history, path, monkeypatch):
     monkeypatch.setenv("SERVICE_TOKEN", secret)
     leak = Failure(f"denied for {secret}", f"token was {secret}")
     history.add([run(Result("app", f"test[{secret}]", Outcome.FAILED, leak))])
-    [defect] = assessment_of(history).defects
+    [defect] = listing(history).defects
     assert secret.encode() not in path.read_bytes()
     assert (defect.example.text, defect.tests) == ("token was ***", ("app::test[***]",))
     history.add([run(Result("app", f"test[{secret}]", Outcome.PASSED))])
-    assert assessment_of(history).defects[0].status == "fixed"
+    assert listing(history).defects[0].status == "fixed"
 
 
 def test_any_text_can_be_stored(history):

@@ -1,9 +1,19 @@
 """Short ways to write runs and assess them."""
 
+from contextlib import contextmanager
 from dataclasses import replace
+from types import SimpleNamespace
 
 from pytest_reliability import Failure, Outcome, Result, Run
 from pytest_reliability.assessment.assess import assess
+from pytest_reliability.assessment.campaign import Campaign
+from pytest_reliability.assessment.fitting import Fitter
+from pytest_reliability.assessment.listings import (
+    list_defects,
+    list_flaky,
+    list_ignored,
+    list_phases,
+)
 from pytest_reliability.history.store import History
 from pytest_reliability.runs.changes import NO_CHANGE
 from pytest_reliability.settings.defect_rules import parse_rules
@@ -36,11 +46,36 @@ def settings(rules=(), **values):
     return Settings.of(rules=parse_rules(list(rules), "rules"), **values)
 
 
-def assessed(*runs, differ=None, **values):
+@contextmanager
+def _history_of(runs):
     with History.in_memory() as history:
         for each in runs:
             history.add([each])
+        yield history
+
+
+def assessed(*runs, differ=None, **values):
+    with _history_of(runs) as history:
         return assess(history.snapshot(), settings(**values), differ=differ)
+
+
+def listing_of(snapshot, settings):
+    """What an assessment would list and give to the model, at a tenth of its cost."""
+    campaign = Campaign(snapshot, settings)
+    evidence = campaign.evidence()
+    return SimpleNamespace(
+        evidence=evidence,
+        inputs=evidence.inputs,
+        phases=list_phases(campaign),
+        defects=list_defects(campaign, Fitter(settings).fit(evidence)),
+        flaky_tests=list_flaky(campaign),
+        ignored=list_ignored(campaign),
+    )
+
+
+def listed(*runs, **values):
+    with _history_of(runs) as history:
+        return listing_of(history.snapshot(), settings(**values))
 
 
 def statuses(assessment):

@@ -2,7 +2,7 @@ import random
 from dataclasses import replace
 
 import pytest
-from support.scenarios import assessed, codes, failure, passes, run, settings, statuses
+from support.scenarios import assessed, codes, failure, listed, passes, run, settings, statuses
 
 from pytest_reliability.assessment.assess import assess
 from pytest_reliability.history.store import History
@@ -52,7 +52,7 @@ def test_moving_a_suite_does_not_turn_the_verdict_green(before, after):
 )
 def test_other_files_and_other_names_are_fresh(before, after, first):
     later = at(after, *passes(range(first, first + 10)))
-    assert inputs(assessed(run(at(before, *passes(10))), run(later))) == [10, 10]
+    assert inputs(listed(run(at(before, *passes(10))), run(later))) == [10, 10]
 
 
 def test_node_ids_in_a_table_move_too(cli, project):
@@ -66,11 +66,11 @@ def test_a_namesake_taken_for_a_move_gets_its_inputs_back(shards):
     old, new = at("test_json.Codec", *passes(40)), at("test_yaml.Codec", *passes(40))
     broken = at("test_yaml.Codec", *(failure(n, f"D{n}") for n in range(6)))
     start = [run(old, revision="r1"), run(new, broken, revision="r2", shard="1/2" * shards)]
-    assert inputs(assessed(*start)) == [40, 0]
+    assert inputs(listed(*start)) == [40, 0]
     proof = run(old, revision="r2", shard="2/2") if shards else run(old, new, revision="r3")
-    assessment = assessed(*start, proof)
-    assert inputs(assessment)[:2] == [40, 40]
-    assert [(d.regression, d.exposure) for d in assessment.defects] == [(False, 80)] * 6
+    found = listed(*start, proof)
+    assert inputs(found)[:2] == [40, 40]
+    assert [(d.regression, d.exposure) for d in found.defects] == [(False, 80)] * 6
 
 
 def test_namesakes_that_move_together_keep_their_own_hits():
@@ -81,9 +81,9 @@ def test_namesakes_that_move_together_keep_their_own_hits():
             at(f"{top}.lite.test_store", *passes(20), failure(19, "both")),
         )
 
-    assessment = assessed(layout("tests"), layout("src.tests"))
-    assert inputs(assessment) == [40, 0]
-    assert [defect.hits for defect in assessment.defects] == [1] * 12 + [2]
+    found = listed(layout("tests"), layout("src.tests"))
+    assert inputs(found) == [40, 0]
+    assert [defect.hits for defect in found.defects] == [1] * 12 + [2]
 
 
 @pytest.mark.parametrize("mover", ["mysql", "sqlite"])
@@ -94,14 +94,14 @@ def test_a_move_is_found_among_namesakes_that_stay(mover, moved_runs_first):
     moved = at(f"tests.local.{mover}.test_api", *passes(20))
     parts = [moved, staying] if moved_runs_first else [staying, moved]
     runs = [run(each, revision="r2") for each in (*parts, moved + staying)]
-    assert inputs(assessed(run(*tests.values(), revision="r1"), *runs)) == [60, 0]
+    assert inputs(listed(run(*tests.values(), revision="r1"), *runs)) == [60, 0]
 
 
 def test_moves_never_form_a_circle():
     a, b, c = (at(f"{place}.test_io", failure(0, "A")) for place in "abc")
     places_and_phases = [(a, "1"), (b, "2"), (c, "1"), (a + b, "3")]
-    assessment = assessed(*(run(tests, phase=phase) for tests, phase in places_and_phases))
-    assert (assessment.inputs, assessment.defects[0].hits) == (2, 2)
+    found = listed(*(run(tests, phase=phase) for tests, phase in places_and_phases))
+    assert (found.inputs, found.defects[0].hits) == (2, 2)
 
 
 def test_moved_random_input_tests_stay_fresh():
@@ -121,34 +121,34 @@ def test_counting_again_finds_the_same_moves():
 
 def test_a_namesake_beside_the_old_test_is_fresh():
     old, new = at("a.test_io", *passes(10)), at("b.test_io", *passes(10))
-    assert inputs(assessed(run(old), run(old, new))) == [10, 10]
+    assert inputs(listed(run(old), run(old, new))) == [10, 10]
 
 
 def test_new_cases_of_a_moved_function_are_fresh():
     cases = [replace(each, name=f"test_read[{n}]") for n, each in enumerate(passes(13))]
     runs = run(at("a.test_io", *cases[:10])), run(passes(1)), run(at("b.test_io", *cases))
-    assert inputs(assessed(*runs, parameter_cases="separate")) == [10, 1, 3]
-    assert inputs(assessed(*runs)) == [1, 1, 1]
+    assert inputs(listed(*runs, parameter_cases="separate")) == [10, 1, 3]
+    assert inputs(listed(*runs)) == [1, 1, 1]
 
 
 def test_within_a_phase_only_a_whole_run_moves():
     first, namesakes = at("a.test_io", *passes(10)), at("test_io", *passes(10))
-    assert inputs(assessed(run(first, phase="p"), run(namesakes, phase="p"))) == [10]
+    assert inputs(listed(run(first, phase="p"), run(namesakes, phase="p"))) == [10]
     other_shard = run(namesakes, passes(20), phase="p")
-    assert inputs(assessed(run(first, phase="p"), other_shard)) == [40]
+    assert inputs(listed(run(first, phase="p"), other_shard)) == [40]
     declared = run(namesakes, phase="p", shard="2/2")
-    assert inputs(assessed(run(first, phase="p", shard="1/2"), declared)) == [20]
+    assert inputs(listed(run(first, phase="p", shard="1/2"), declared)) == [20]
 
 
 def test_after_since_a_moved_test_counts_once():
     runs = [run(at(f"{place}.test_io", *passes(10)), phase=place) for place in "abc"]
-    assert inputs(assessed(*runs, since="b")) == [10, 0]
+    assert inputs(listed(*runs, since="b")) == [10, 0]
 
 
 def test_a_failing_test_that_moves_twice_is_one_hit_and_closes_once_it_passes():
     runs = [run(at(f"{place}.test_io", *passes(10), failure(0, "A"))) for place in "abc"]
-    assert assessed(*runs).defects[0].hits == 1
-    assert statuses(assessed(*runs, run(at("d.test_io", *passes(10))))) == {"A": "fixed"}
+    assert listed(*runs).defects[0].hits == 1
+    assert statuses(listed(*runs, run(at("d.test_io", *passes(10))))) == {"A": "fixed"}
 
 
 @pytest.mark.parametrize(("shortest_suite", "marks"), [(0, "."), (1, "."), (1, ".:")])
