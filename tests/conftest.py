@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from pathlib import Path
@@ -60,6 +61,11 @@ def cli(project, capsys):
 @pytest.fixture
 def suite(project):
     return Suite(project)
+
+
+def pytest_collection_finish():
+    """What is loaded by now lasts to the end, so no garbage collection need walk through it."""
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)

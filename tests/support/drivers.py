@@ -134,7 +134,9 @@ class Suite:
 
     def git(self, *arguments):
         identity = ["-c", "user.name=Test", "-c", "user.email=test@example.com"]
-        finished = execute("git", *identity, *arguments, cwd=self.root)
+        finished = execute(
+            "git", *identity, "-c", "maintenance.auto=false", *arguments, cwd=self.root
+        )
         assert finished.status == 0, finished.err
         return finished.out.strip()
 
