@@ -39,6 +39,8 @@ def doomed(remaining):
         return db
     return traced_connect
 
+# A first, whole run does the imports for all the writers.
+assert main([*sys.argv[1:], f"--history={shutil.copy('start.db', 'spared.db')}"]) == 0
 for statement in range(1, 1000):
     shutil.copy("start.db", f"killed-{statement}.db")
     if not (child := os.fork()):
