@@ -37,7 +37,7 @@ def is_refuted(campaign: ChangingCampaign) -> bool:
         history.add([_run(number, *phase) for number, phase in enumerate(phases)])
         fitter = Fitter(settings)
         forecasts = backtest(Campaign(history.snapshot(), settings), fitter)
-    return refutation(forecasts, fitter.threshold, settings.confidence) is not None
+    return refutation(forecasts, settings) is not None
 
 
 def _run(number: int, inputs: int, hits: list[int], lines: int) -> Run:

@@ -61,7 +61,7 @@ def assess(
         list_flaky(campaign),
         list_ignored(campaign),
         untested.check,
-        refutation(past_forecasts, fitter.threshold, settings.confidence),
+        refutation(past_forecasts, settings),
     )
     variants = sensitivity(campaign, fitter, posterior, stopping.inputs)
     size = stopping.phase_inputs

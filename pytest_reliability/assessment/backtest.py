@@ -1,5 +1,6 @@
 """The *back-test*: what would have been said after earlier phases, beside what then happened."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -7,17 +8,24 @@ from itertools import pairwise
 from .campaign import Campaign, Finding
 from .chart_data import PastPoint
 from .fitting import Fitter
+from .refutation import inputs_for_trust
 from .types import Backtest, Change, Defect, Phase
 
-MOST_PHASES = 20
+MOST_PHASES, _OLDER_FINDS = 20, 5
 _LEVEL_WITHIN = 1.01
 
 
 def _forecastable(campaign: Campaign) -> Sequence[int]:
-    """The recent phases that added to earlier ones. The paper's model sees only their inputs."""
+    """The recent phases that added to earlier ones. The paper's model sees only their inputs.
+
+    A few older finds are kept too, lest many small phases push a missed forecast out of sight.
+    """
     sees_changes = campaign.settings.model == "robust"
     phases = [number for number, each in campaign.telling.items() if each.inputs or sees_changes]
-    return phases[1:][-MOST_PHASES:]
+    older, recent = phases[1:-MOST_PHASES], phases[1:][-MOST_PHASES:]
+    finds = [n for n in older if campaign.telling[n].hits or campaign.telling[n].unnamed]
+    enough = inputs_for_trust(campaign.settings)
+    return [*(n for n in finds[-_OLDER_FINDS:] if campaign.inputs_after(n) < enough), *recent]
 
 
 def backtest(campaign: Campaign, fitter: Fitter) -> tuple[Backtest, ...]:
@@ -25,7 +33,7 @@ def backtest(campaign: Campaign, fitter: Fitter) -> tuple[Backtest, ...]:
     new: dict[int, list[Finding]] = defaultdict(list)
     for finding in campaign.fitted:
         new[finding.phases[0]].append(finding)
-    rows = []
+    rows, with_inputs = [], [number for number, inputs in campaign.inputs.items() if inputs]
     for number in _forecastable(campaign):
         phase, earlier = campaign.telling[number], fitter.fit(campaign.evidence(number - 1))
         defects = earlier._new_defects_in(phase, campaign.telling_through(number - 1))
@@ -37,7 +45,8 @@ def backtest(campaign: Campaign, fitter: Fitter) -> tuple[Backtest, ...]:
                 found,
                 inside=forecast.low <= found <= forecast.high,
                 found_by_old_tests=sum(each.came_from_old_tests for each in new[number]),
-                inputs=phase.inputs,
+                inputs_after=campaign.inputs_after(number),
+                forecasts_since=len(with_inputs) - bisect_left(with_inputs, number),
                 chance=1 - defects.cdf(found - len(phase.regressions) - 1),
             )
         )

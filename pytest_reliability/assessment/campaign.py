@@ -10,7 +10,8 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, groupby
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +28,7 @@ from ..runs.phase import Counting, Inputs, StoredPhase
 from ..settings.values import Settings
 from ..text.wording import suggestion
 from .inputs import InputCounter
-from .phase_evidence import FirstHits, phase_evidence
+from .phase_evidence import FirstHits, Tested, as_one, parts_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,19 +41,24 @@ class Finding:
     exposures: Sequence[float]
 
     @cached_property
-    def _were_old_tests(self) -> list[bool]:
-        first = self.phases[0]
-        return [each.is_old_test for each in self.record.occurrences if each.phase == first]
+    def _first_failures(self) -> list[Occurrence]:
+        return [each for each in self.record.occurrences if each.phase == self.phases[0]]
 
     @property
     def came_from_old_tests(self) -> bool:
         """Whether only tests that had run before found it, which suggests changed code."""
-        return bool(self._were_old_tests) and all(self._were_old_tests)
+        return bool(self._first_failures) and all(f.is_old_test for f in self._first_failures)
 
     @property
     def first_hits(self) -> FirstHits:
         """How it showed in the phase that found it."""
-        return FirstHits(self.hits[0], any(self._were_old_tests))
+        failures = self._first_failures
+        return FirstHits(
+            self.hits[0],
+            by_old_test=any(each.is_old_test for each in failures),
+            by_draws=all(each.stored.result.fresh_input for each in failures),
+            code=failures[0].run.code if failures else "",
+        )
 
 
 class Campaign:
@@ -114,6 +120,10 @@ class Campaign:
         has_inputs = bool(self._inputs_through.get(failure.phase))
         return has_inputs and (self._with_draws or not self.is_draw(failure))
 
+    def inputs_after(self, phase: int) -> float:
+        """The new inputs of all later phases."""
+        return self._inputs_through[self.last] - self._inputs_through[phase]
+
     def name(self, phase: int) -> str:
         """The name of the phase with that number."""
         return self.snapshot.phases[phase - 1].name
@@ -173,24 +183,31 @@ class Campaign:
     @cached_property
     def telling(self) -> dict[int, PhaseEvidence]:
         """By number, the phases that added to the evidence. A mere re-run did not."""
+        numbers, parts = self._parts
+        by_phase = groupby(zip(numbers, parts, strict=True), itemgetter(0))
+        return {number: as_one([part for _, part in its]) for number, its in by_phase}
+
+    def telling_through(self, phase: int) -> tuple[PhaseEvidence, ...]:
+        """Their parts, up to a phase."""
+        numbers, parts = self._parts
+        return parts[: bisect_right(numbers, phase)]
+
+    @cached_property
+    def _parts(self) -> tuple[list[int], tuple[PhaseEvidence, ...]]:
         found = defaultdict(list)
         for finding in self.fitted:
             found[finding.phases[0]].append(finding.first_hits)
-        phases = (
-            phase_evidence(
-                inputs,
-                self.repeated[number],
-                self.snapshot.changes[number - 1],
-                found.get(number, ()),
-                self._counts[number][2] if number in self._counts else None,
-            )
-            for number, inputs in self.inputs.items()
-        )
-        return {self.first + index: phase for index, phase in telling_phases(phases)}
-
-    def telling_through(self, phase: int) -> tuple[PhaseEvidence, ...]:
-        """Those of them up to a phase."""
-        return tuple(self.telling.values())[: bisect_right(list(self.telling), phase)]
+        numbers, parts = [], []
+        for phase in self.phases:
+            number, inputs = phase.number, self.inputs[phase.number]
+            random = min(phase.counts.drawn, self.drawn[number])
+            unnamed = self._counts[number][2] if number in self._counts else None
+            tested = Tested(inputs, random, self.repeated[number], found.get(number, ()), unnamed)
+            for part in parts_of(tested, self.snapshot.steps[number - 1], phase.runs):
+                numbers.append(number)
+                parts.append(part)
+        telling = dict(telling_phases(parts))
+        return [numbers[index] for index in telling], tuple(telling.values())
 
     @cached_property
     def changes(self) -> list[int]:

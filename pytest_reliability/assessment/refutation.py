@@ -9,8 +9,7 @@ from collections.abc import Sequence
 
 from scipy.special import bdtrc
 
-from ..model.posterior import Threshold
-from ..settings.values import DEFAULT_RISK
+from ..settings.values import DEFAULT_RISK, Settings
 from .types import Backtest, Refutation
 
 MISS = 0.025
@@ -18,19 +17,22 @@ MISS = 0.025
 _BEYOND_CHANCE = 0.001
 
 
-def refutation(
-    trials: Sequence[Backtest], threshold: Threshold, confidence: float
-) -> Refutation | None:
+def refutation(rows: Sequence[Backtest], settings: Settings) -> Refutation | None:
     """None if the misses may be chance, or if enough has been tested since to be trusted alone."""
-    misses = [at for at, each in enumerate(trials) if each.chance < MISS]
-    worst_first = sorted(trials[at].chance for at in misses)
-    # For each miss, the chance of at least so many that are as bad.
-    chances = (bdtrc(worse, len(trials), chance) for worse, chance in enumerate(worst_first))
-    if min(chances, default=1) >= _BEYOND_CHANCE:
+    misses = [row for row in rows if row.chance < MISS]
+    if not any(_is_beyond_chance(misses[start:], len(rows)) for start in range(len(misses))):
         return None
-    risk = threshold.value if threshold.kind == "risk" else DEFAULT_RISK
-    since = sum(each.inputs for each in trials[misses[-1] + 1 :])
-    wanted = math.ceil(-math.log1p(-confidence) / risk - since)
-    if wanted <= 0:
-        return None
-    return Refutation(len(misses), len(trials), trials[misses[-1]].phase, wanted)
+    wanted = math.ceil(inputs_for_trust(settings) - misses[-1].inputs_after)
+    return Refutation(len(misses), len(rows), misses[-1].phase, wanted) if wanted > 0 else None
+
+
+def inputs_for_trust(settings: Settings) -> float:
+    """As many as a clean record needs to meet the target."""
+    return -math.log1p(-settings.confidence) / (settings.max_risk or DEFAULT_RISK)
+
+
+def _is_beyond_chance(misses: Sequence[Backtest], forecasts: int) -> bool:
+    """Whether, for any of them, so many that are as bad are too unlikely."""
+    forecasts = max(forecasts, misses[0].forecasts_since)
+    worst_first = enumerate(sorted(row.chance for row in misses))
+    return any(bdtrc(worse, forecasts, chance) < _BEYOND_CHANCE for worse, chance in worst_first)

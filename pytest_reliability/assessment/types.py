@@ -174,7 +174,9 @@ class Backtest:
     found: int
     inside: bool
     found_by_old_tests: int
-    inputs: float = field(metadata=FOR_DISPLAY, repr=False, compare=False)
+    inputs_after: float = field(metadata=FOR_DISPLAY, repr=False, compare=False)
+    forecasts_since: int = field(metadata=FOR_DISPLAY, repr=False, compare=False)
+    """The phases with new inputs from this one on, each of which could have missed."""
     chance: float = field(metadata=FOR_DISPLAY, repr=False, compare=False)
     """That the forecast gave to as many defects as the phase's new inputs found, or more."""
 

@@ -9,7 +9,7 @@ from itertools import takewhile
 
 from ..failures.records import Clearance, Occurrence, WrittenTest
 from ..rules import completeness
-from ..rules.change_sizes import has_same_product, phase_changes
+from ..rules.change_sizes import Steps, has_same_product, phase_steps, total_of
 from ..rules.completeness import Running
 from ..rules.defect_status import is_cleared_for
 from ..rules.order import last_run_for
@@ -63,7 +63,12 @@ class Snapshot:
     @cached_property
     def changes(self) -> Sequence[Change | None]:
         """For each phase, the change since the one before. None if nothing is known of its code."""
-        return phase_changes((phase.runs for phase in self.phases), self.measurements)
+        return [total_of(each) for each in self.steps]
+
+    @cached_property
+    def steps(self) -> Sequence[Steps]:
+        """For each phase, the change before each code that it tested."""
+        return phase_steps((phase.runs for phase in self.phases), self.measurements)
 
     def has_same_product(self, one: RunHeader, other: RunHeader) -> bool:
         """Whether two runs are known to differ in nothing but tests, docs and tooling."""
@@ -81,12 +86,13 @@ def read_snapshot(db: sqlite3.Connection, checked_out: str) -> Snapshot:
     runs, comparer = table.in_order(), RunComparer(table)
     phases, last = read_phases(db, runs, moves), last_run_for(runs, checked_out)
     phase_of = {run.id: phase.number for phase in phases for run in phase.runs}
+    measurements = read_measurements(db)
     occurrences = sorted(
-        _occurrences(db, table.headers, phase_of, moves, last) if last else (),
+        _occurrences(db, table.headers, phase_of, moves, last, measurements) if last else (),
         key=lambda each: each.run.position,
     )
     up_to_last = runs[: last.position] if last else []
-    current, measurements = completeness.current_runs(up_to_last), read_measurements(db)
+    current = completeness.current_runs(up_to_last)
     return Snapshot(
         phases=phases,
         runs=runs,
@@ -179,6 +185,7 @@ def _occurrences(
     phase_of: Mapping[str, int],
     moves: Moves,
     last: RunHeader,
+    measurements: Measurements,
 ) -> Iterator[Occurrence]:
     stored = db.execute("SELECT number, key, content, text FROM failures")
     failures = {number: failure_from_row(*row) for number, *row in stored}
@@ -193,7 +200,9 @@ def _occurrences(
     for number, failure, test, cleared_by, inputs_before, draws_before, parent, *rest in rows:
         *facts, role = rest
         clearance = None
-        if cleared_by is not None and is_cleared_for(last, headers[number], headers[cleared_by]):
+        if cleared_by is not None and _holds(
+            last, headers[number], headers[cleared_by], measurements
+        ):
             clearance = Clearance(
                 phase_of[headers[cleared_by].id],
                 headers[cleared_by].position,
@@ -219,3 +228,8 @@ def _occurrences(
             role=role,
             case_of=case_of,
         )
+
+
+def _holds(last: RunHeader, failed: RunHeader, cleared: RunHeader, known: Measurements) -> bool:
+    has_failed, has_passed = (has_same_product(last, each, known) for each in (failed, cleared))
+    return is_cleared_for(last, failed, cleared, has_that_product=has_failed and not has_passed)

@@ -113,8 +113,9 @@ class Evidence:
         """Changing code as if it had not changed, and so without its regressions."""
         if not any(phase.regressions for phase in self._phases):
             return replace(self, _phases=())
-        ends = accumulate(phase.inputs for phase in self._phases)
-        found = [(y, end) for p, end in zip(self._phases, ends, strict=True) for y in p.hits]
+        ends = (min(end, self.inputs) for end in accumulate(p.inputs for p in self._phases))
+        phases = zip(self._phases, ends, strict=True)
+        found = [(y, max(y, end)) for phase, end in phases for y in phase.hits if y <= self.inputs]
         hits, exposures = tuple(y for y, _ in found), tuple(end for _, end in found)
         return replace(self, hits=hits, exposures=exposures, _phases=())
 

@@ -94,9 +94,16 @@ def undoes_clearing(
     return has_left_old_code or lacks_fix or run.has_revision_of(failed_in)
 
 
-def is_cleared_for(last: RunHeader, failed_in: RunHeader, cleared_in: RunHeader) -> bool:
-    """Whether a clearing holds for the code that `last` tested. A later commit's fix does not."""
-    return not failed_in.position <= last.position < cleared_in.position
+def is_cleared_for(
+    last: RunHeader, failed_in: RunHeader, cleared_in: RunHeader, *, has_that_product: bool = False
+) -> bool:
+    """Whether a clearing holds for the code that `last` tested. A later commit's fix does not.
+
+    `has_that_product` says that `last` tested the product that failed, and not the one that passed.
+    A test that came later has then shown a defect in it.
+    """
+    is_in_this_code = failed_in.position <= last.position or has_that_product
+    return not (is_in_this_code and last.position < cleared_in.position)
 
 
 # Which tests can pass in place of a failed one that a later run lacks

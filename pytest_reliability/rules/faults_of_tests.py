@@ -8,13 +8,14 @@ import re
 from collections.abc import Callable
 
 from ..failures.records import DefectRecord, Occurrence
+from ..runs.case_names import Role
 
 MENDED_TEST = "It passed again with no change to the product's code."
 EARLY_TEST = "Its test was written before the code that it calls."
 
 _MISSING_NAME = re.compile(
     r"ModuleNotFoundError|ImportError: cannot import name"
-    r"|AttributeError: (?:module|type object|'(?!NoneType')\w+' object) .*has no attribute"
+    r"|AttributeError: (?:module|type object|'(?!NoneType')[A-Z]\w*' object) .*has no attribute"
     r"|TypeError: \S+ got an unexpected keyword argument"
 )
 
@@ -37,8 +38,10 @@ def why_no_defect(
 def _lacks_feature(failure: Occurrence) -> bool:
     """A test that has never passed asked for a name that is not there, or met a stub.
 
-    If the product itself asked for the name, it crashed, and that is a defect.
+    If the product itself asked for the name, it crashed. If a built-in type lacks it, the product
+    returned the wrong thing. And a sample of use is not written for a feature.
     """
     message, has_crashed = failure.stored.failure.message, bool(failure.stored.signature.site)
     is_missing = not has_crashed and _MISSING_NAME.match(message) is not None
-    return not failure.passed_before and (is_missing or message.startswith("NotImplementedError"))
+    is_written = failure.role in (Role.TEST, Role.CASE) and not failure.passed_before
+    return is_written and (is_missing or message.startswith("NotImplementedError"))

@@ -59,6 +59,13 @@ def test_the_advice_is_for_the_code_as_it_stands_and_comes_true():
     assert assessed(*commits(*steps, (0, more, ()), tests=0)).verdict.status == "pass"
 
 
+def test_draws_before_a_change_say_nothing_of_it_within_a_named_phase_either():
+    runs = commits((0, 400, ()), (5000, 10, ()), (1, 10, ()), tests=0)
+    named = assessed(*(replace(each, phase="rc1") for each in runs))
+    assert named.risk_bound == pytest.approx(assessed(*runs).risk_bound)
+    assert named.risk_bound > 0.03
+
+
 def test_the_papers_model_takes_no_notice_of_sizes():
     small, large = (commits(CLEAN, (n, 0, (1, 2)), CLEAN, tests=100) for n in (1, 9000))
     assert assessed(*small, model="paper").estimates == assessed(*large, model="paper").estimates

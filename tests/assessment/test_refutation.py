@@ -31,6 +31,11 @@ def test_a_burst_that_was_not_forecast_holds_up_the_gate_until_the_advice_is_fol
     assert assessed(*table(*phases, (1996, []))).verdict.status == "pass"
 
 
+def test_many_small_phases_do_not_push_a_miss_out_of_sight():
+    assessment = assessed(*table(*FALLING, (500, [1] * 4), *[(1, [])] * 30))
+    assert assessment.refutation.inputs == 2996 - 30
+
+
 def test_one_miss_that_chance_explains_does_not():
     assessment = assessed(*table(*FALLING, (20_000, [1])))
     assert not assessment.backtest[-1].inside

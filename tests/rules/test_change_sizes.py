@@ -1,7 +1,7 @@
 import pytest
 from support.records import header
 
-from pytest_reliability.rules.change_sizes import has_same_product, phase_changes
+from pytest_reliability.rules.change_sizes import has_same_product, phase_steps, total_of
 from pytest_reliability.runs.changes import NO_CHANGE, UNKNOWN_SIZE, Change, Digests, Measurements
 
 A, B, C = (letter * 40 for letter in "abc")
@@ -32,7 +32,7 @@ def run(revision, lines=None):
     ],
 )
 def test_the_change_before_a_phase(phases, last):
-    assert phase_changes(phases, KNOWN)[-1] == last
+    assert total_of(phase_steps(phases, KNOWN)[-1]) == last
 
 
 def test_runs_without_a_revision_are_not_known_to_have_the_same_product():

@@ -22,6 +22,13 @@ def outcome(suite, *commits):
     return found.get("reason", "a defect")
 
 
+def test_a_defect_that_a_later_test_found_is_open_for_an_older_commit_too(suite, cli):
+    for product, expected in ((BROKEN, "None"), (BROKEN, 4), (PRODUCT, 4)):
+        recorded(suite, product, f"assert app.double(2) == {expected}")
+    suite.git("checkout", "--quiet", "--force", "HEAD~2")
+    assert [each["status"] for each in cli.json()["defects"]] == ["open"]
+
+
 def test_a_test_that_passed_until_a_change_and_was_then_mended_is_pointed_out(suite):
     for product, expected in ((PRODUCT, 4), (BROKEN, 4), (BROKEN, None)):
         report = recorded(suite, product, f"assert app.double(2) == {expected}")
@@ -47,9 +54,20 @@ def test_a_test_that_passed_until_a_change_and_was_then_mended_is_pointed_out(su
             (PRODUCT + HALF, "assert app.half(4) == 2"),
             "a defect",
         ),
+        (
+            (PRODUCT, "assert app.double(2).size"),
+            (PRODUCT.replace("2 * n", "Box()"), "assert app.double(2).size"),
+            "a defect",
+        ),
         (("", "def test_it(): assert False"), ("", "def test_it(): pass"), "a defect"),
     ],
-    ids=["mended", "written first", "a crash in the product", "the product is elsewhere"],
+    ids=[
+        "mended",
+        "written first",
+        "a crash in the product",
+        "the wrong type",
+        "the product is elsewhere",
+    ],
 )
 def test_only_a_failure_of_the_product_is_a_defect(suite, before, after, words):
     assert words in outcome(suite, before, after)

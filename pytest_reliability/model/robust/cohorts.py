@@ -25,7 +25,7 @@ from .likelihood import BROAD_HITS, TINY, Indices
 HITS = np.arange(BROAD_HITS)
 """Only low counts say anything about the unseen, so defects with more hits are left out."""
 
-_TYPICAL_LINES = 100  # Of a change, where no change has a known size.
+_TYPICAL_LINES = 100  # Of a change, until those of known size add up to as much.
 _LINES = 0.01, 1e9  # Beyond these, one change would be lost in the sum of the others.
 _FROM_THE_START, _FROM_THE_END = (1, 2, 4, 16, 128), (1, 2, 4, 8, 16, 64, 256, 1024)
 _OWN_CELLS = 24  # So many of the latest phases with finds are never pooled.
@@ -49,7 +49,7 @@ class Cohorts:
         """Of the earlier inputs that a phase did not repeat."""
         lines = np.where(lines > 0, lines.clip(*_LINES), 0)
         known = lines[lines * is_sized > 0]
-        self._typical_lines = float(known.mean()) if len(known) else _TYPICAL_LINES
+        self._typical_lines = max(float(known.sum()), _TYPICAL_LINES) / max(len(known), 1)
         self._lines = np.where(is_sized, lines, np.maximum(lines, self._typical_lines))
         self._group = np.zeros(len(phases), np.intp)
         self._group[self._lines > 0] = 1 + _eras(int(np.count_nonzero(self._lines)))

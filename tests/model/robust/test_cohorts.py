@@ -68,6 +68,8 @@ def test_a_change_of_unknown_size_is_a_typical_one():
         return bound([400] * 4, [[1, 2], [1], [], [1]], [0, 200, 400, change])
 
     assert with_last(None) == with_last(300) > with_last(30)
+    after_one_line = [4000, 0, 10], [[]] * 3, [0, 1, None], [0, 4000, 0]
+    assert bound(*after_one_line) > 0.01
 
 
 def test_a_rerun_is_the_first_test_of_a_change_and_nothing_more():
