@@ -8,7 +8,7 @@ from itertools import pairwise
 from .campaign import Campaign, Finding
 from .chart_data import PastPoint
 from .fitting import Fitter
-from .refutation import inputs_for_trust
+from .refutation import MISS, inputs_for_trust
 from .types import Backtest, Change, Defect, Phase
 
 MOST_PHASES, _OLDER_FINDS = 20, 5
@@ -50,7 +50,7 @@ def backtest(campaign: Campaign, fitter: Fitter) -> tuple[Backtest, ...]:
                 chance=1 - defects.cdf(found - len(phase.regressions) - 1),
             )
         )
-    return tuple(rows)
+    return (*(row for row in rows[:-MOST_PHASES] if row.chance < MISS), *rows[-MOST_PHASES:])
 
 
 def past_point(campaign: Campaign, fitter: Fitter, phase: int) -> PastPoint:

@@ -110,8 +110,8 @@ def _usual_inputs(campaign: Campaign) -> float:
     tested = [n for phase, n in campaign.inputs.items() if not campaign.is_inspection(phase)]
     if campaign.changes and campaign.settings.model == "robust":
         # Most commits add no test, so their median would swing between nothing and a few.
-        later = [phase.inputs for phase in campaign.telling.values()][1:]
-        return mean(later[-_RECENT_COMMITS:])
+        inputs = [phase.inputs for phase in campaign.telling.values()]
+        return mean(inputs[1:][-_RECENT_COMMITS:] or inputs)
     # The first run of a fixed suite must not pass for a rate at which fresh inputs arrive.
     has_dried_up = not any(tested[1:][-2:] or tested)
     return 0 if has_dried_up else median(tested[-RECENT_PHASES:])
