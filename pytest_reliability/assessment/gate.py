@@ -230,9 +230,7 @@ def _named(names: Sequence[str]) -> str:
 
 def _advice_on_defects(defects: Sequence[Defect]) -> Iterator[str]:
     if len(defects) == 1:
-        [defect] = defects
-        title = f" ({defect.title})" if defect.source == "automatic" else ""
-        yield f"Fix {defect.id}{title}, or accept it by a rule. {defect.status_reason}"
+        yield f"Fix {defects[0].id}, or accept it by a rule. {defects[0].status_reason}"
     elif defects:
         yield (
             f"Fix the {len(defects):,} open defects ({listed([d.id for d in defects])}) "
