@@ -12,6 +12,7 @@ from .refutation import MISS, inputs_for_trust
 from .types import Backtest, Change, Defect, Phase
 
 MOST_PHASES, _OLDER_FINDS = 20, 5
+_LONG_HISTORY = 1000  # Phases. Each forecast then takes several times as long.
 _LEVEL_WITHIN = 1.01
 
 
@@ -22,7 +23,8 @@ def _forecastable(campaign: Campaign) -> Sequence[int]:
     """
     sees_changes = campaign.settings.model == "robust"
     phases = [number for number, each in campaign.telling.items() if each.inputs or sees_changes]
-    older, recent = phases[1:-MOST_PHASES], phases[1:][-MOST_PHASES:]
+    most = MOST_PHASES if len(phases) < _LONG_HISTORY else MOST_PHASES // 2
+    older, recent = phases[1:-most], phases[1:][-most:]
     finds = [n for n in older if campaign.telling[n].hits or campaign.telling[n].unnamed]
     enough = inputs_for_trust(campaign.settings)
     return [*(n for n in finds[-_OLDER_FINDS:] if campaign.inputs_after(n) < enough), *recent]

@@ -24,7 +24,7 @@ _EXCESS_SDS = 2
 _LEAST_BURST = 20
 _LEAST_BROAD_EXCESS = 50
 _DISPERSION_AFTER_OUTAGE = 1.5  # Makes up for the real defects that are left out with it.
-_DOUBTED = 2
+_DOUBTED, _TOO_MANY_TO_MATTER = 2, 100
 _STEPS = 2**22
 
 
@@ -82,8 +82,9 @@ def cells_without_outages(found: Array) -> list[Array]:
     bands = np.column_stack([by_hits[:, 1], by_hits[:, 2], by_hits[:, 3:].sum(1)])
     kept[_has_excess(bands), :, 2:] = 0
     several = kept[:, :, 2:].sum()
-    kept[:, :, 2:] *= max(several - _DOUBTED, 0) / max(several, 1)
-    return [kept] if by_hits[:, 2:].any() else []
+    if several < _TOO_MANY_TO_MATTER:
+        kept[:, :, 2:] *= max(several - _DOUBTED, 0) / max(several, 1)
+    return [] if np.array_equal(kept, found) else [kept]
 
 
 def _in_excess(hits: HitCounts) -> NDArray[np.bool_]:

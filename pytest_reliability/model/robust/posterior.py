@@ -167,7 +167,9 @@ class RobustPosterior(Posterior):
     def _fit(self) -> Unfound:
         if not (self.evidence.hits or self.evidence.counts):
             return _fit_without_defects(self._shape)
-        return Unfound(self._finds, self._shape, STANDARD)
+        # With regressions in it, it only describes the found defects, and has no say in the risk.
+        has_regressions = any(phase.regressions for phase in self.evidence._phases)
+        return Unfound(self._finds, self._shape, COARSE if has_regressions else STANDARD)
 
     @cached_property
     def _fine_fit(self) -> Unfound:
