@@ -39,6 +39,8 @@ class KnownTests:
     def grow(self, tests: int, parents: int) -> None:
         """Make room for so many tests and parents in all."""
         sizes = [tests] * _BY_TEST + [parents] * _BY_PARENT
+        if sizes == list(map(len, self._columns)):
+            return
         grown = [np.zeros(size, dtype=np.int32) for size in sizes]
         for new, old in zip(grown, self._columns, strict=True):
             new[: len(old)] = old

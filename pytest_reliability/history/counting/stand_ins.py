@@ -52,6 +52,16 @@ class StandIns:
         self._runs, self._known = runs, known
         self._result = cache(partial(_read_result, db))
         self._cases_of = cache(RunComparer(runs).cases_of)
+        self._bare_key, self._may_be_a_part = cache(self._key_without_suite), cache(self._is_part)
+
+    def _key_without_suite(self, failure: Waiting) -> int:
+        suite = suite_in(self._result(failure.failure).test)
+        return int(self._runs.numbering.keys[failure.test]) ^ suite_hash(suite)
+
+    def _is_part(self, failure: int) -> bool:
+        """Whether its name could be that of a subtest, or of a case that is named anew."""
+        failed = self._result(failure)
+        return bool(defect_status.parent_tests(failed)) or holds_passing_value(failed.name)
 
     def passed_for(
         self, failures: Sequence[Waiting], number: int, phase: int, results: NumberedResults
@@ -60,7 +70,11 @@ class StandIns:
         if not failures:
             return
         later = self._later(number, phase, results)
-        for failure in failures:
+        # Most have no stand-in, and wait for many runs, so those are ruled out all at once.
+        has_namesake = np.isin(list(map(self._bare_key, failures)), later.bare_keys).tolist()
+        for failure, may_have_moved in zip(failures, has_namesake, strict=True):
+            if not (may_have_moved or self._may_be_a_part(failure.failure)):
+                continue
             for find in (self._test_of_subtest, self._renamed_cases, self._moved_test):
                 if len(rows := find(failure, later)):
                     if (results.outcomes[rows] == Outcome.PASSED).all():
@@ -96,9 +110,7 @@ class StandIns:
 
     def _moved_test(self, failure: Waiting, later: _Later) -> Numbers:
         names, last_ran = self._runs.numbering.parent_names, self._known.last_phase[failure.test]
-        suite = suite_in(self._result(failure.failure).test)
-        bare_key = self._runs.numbering.keys[failure.test] ^ suite_hash(suite)
-        rows = np.flatnonzero(later.bare_keys == bare_key)
+        rows = np.flatnonzero(later.bare_keys == self._bare_key(failure))
         moved = [
             row
             for row in rows[later.first_phases[rows] > last_ran].tolist()
