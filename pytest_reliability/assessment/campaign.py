@@ -214,6 +214,11 @@ class Campaign:
         """The phases that follow a change, as the model takes it."""
         return [number for number, phase in self.telling.items() if phase.is_changed]
 
+    @property
+    def is_changing(self) -> bool:
+        """Whether the fit is of changing code. The paper's model takes all code for frozen."""
+        return self.settings.model == "robust" and bool(self.changes)
+
     @cached_property
     def _timeline(self) -> NDArray[np.float64]:
         """Four rows: the phases from and before which each pair of hits and exposure held."""

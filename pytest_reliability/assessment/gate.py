@@ -257,8 +257,7 @@ def _advice_on_inputs(facts: Facts) -> Iterator[str]:
     if phases:
         each = amount(stopping.phase_inputs)
         sentence += f": {counted(phases, 'more phase')} of {each}, to stop after phase {phase:,}"
-    is_changing = facts.campaign.changes and facts.campaign.settings.model == "robust"
-    yield f"{sentence}. {AS_IT_STANDS}" if is_changing else f"{sentence}."
+    yield f"{sentence}. {AS_IT_STANDS}" if facts.campaign.is_changing else f"{sentence}."
     if not is_rate and not _makes_fresh_inputs(facts.campaign, stopping):
         yield HOW_TO_GET_INPUTS
 

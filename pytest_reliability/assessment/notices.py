@@ -119,7 +119,7 @@ def _unmatched_globs(campaign: Campaign) -> Iterator[Notice]:
 
 def _old_tests(campaign: Campaign) -> Iterator[Notice]:
     """The model takes the code for frozen here, though old tests keep finding new defects."""
-    if campaign.changes and campaign.settings.model == "robust":
+    if campaign.is_changing:
         return
     later = [finding for finding in campaign.fitted if finding.phases[0] > campaign.first]
     old = sum(finding.came_from_old_tests for finding in later)

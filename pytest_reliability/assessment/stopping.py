@@ -108,7 +108,7 @@ def nearby_thresholds(threshold: Threshold) -> Sequence[Threshold]:
 
 def _usual_inputs(campaign: Campaign) -> float:
     tested = [n for phase, n in campaign.inputs.items() if not campaign.is_inspection(phase)]
-    if campaign.changes and campaign.settings.model == "robust":
+    if campaign.is_changing:
         # Most commits add no test, so their median would swing between nothing and a few.
         inputs = [phase.inputs for phase in campaign.telling.values()]
         return mean(inputs[1:][-_RECENT_COMMITS:] or inputs)
