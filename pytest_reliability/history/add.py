@@ -83,6 +83,8 @@ def admitted(run: Run, runs: RunTable, mask: Callable[[str], str], time: int) ->
         by_pytest=run.by_pytest or bool(run.selection),
         was_killed=run.was_killed,
         stated_change=run.stated_change,
+        drawing=run.drawing,
+        passed_seeds=tuple(sorted(run.passed_seeds)),
     )
     results = replace(run.results, parent_names=tuple(map(mask, run.results.parent_names)))
     if any(runs.holding(token) for token in run.random_sources):

@@ -5,6 +5,7 @@ import json
 import struct
 from collections.abc import Collection, Iterable
 from dataclasses import asdict
+from typing import Any
 
 from .result import Failure, Outcome, Result
 
@@ -21,12 +22,16 @@ def results_from_text(text: str) -> list[Result]:
             **fields
             | {
                 "outcome": Outcome(fields["outcome"]),
-                "failure": fields["failure"] and Failure(**fields["failure"]),
+                "failure": fields["failure"] and _failure(**fields["failure"]),
                 "defects": tuple(fields["defects"]),
             }
         )
         for fields in json.loads(text)
     ]
+
+
+def _failure(seeds: Iterable[str] = (), **fields: Any) -> Failure:
+    return Failure(**fields, seeds=tuple(seeds))
 
 
 def keys_to_text(keys: Collection[int]) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from ..errors import Notice
 from .changes import Change
+from .drawing import Drawing
 from .result import Outcome
 from .revisions import edits_in, is_same_commit
 from .selection import Selection
@@ -73,6 +74,8 @@ class RunHeader:
     shard_group: str = ""
     """What it shares with the other shards of its suite, if not its environment."""
     stated_change: Change | None = None
+    drawing: Drawing | None = None
+    passed_seeds: tuple[int, ...] = ()
     position: int = field(default=0, compare=False)
     """Its place in this history's order, from 1. It is 0 until the ledger has entered the run."""
 

@@ -39,6 +39,10 @@ class Failure:
     type: str = ""
     file: str = ""
     line: int | None = None
+    seeds: tuple[str, ...] = ()
+    """Those of a few draws that fail in this way. `--reliability-draw` repeats each."""
+    hits: int | None = None
+    """How many new draws failed in this way, if they were counted. A repeated draw has none."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,6 +12,7 @@ from .changes import Change, Digests
 from .columns import ColumnsBuilder, ResultColumns
 from .copies import without_copies
 from .coverage import Coverage
+from .drawing import Drawing
 from .header import Problem, Totals
 from .pytest_names import is_summary_of_subtests
 from .result import Failure, Outcome, Result
@@ -59,6 +60,9 @@ class Run:
     digests: Mapping[str, Digests] = field(default_factory=dict)
     """Those of the product's files, under the revision for which the plugin took them."""
     coverage: tuple[Coverage, ...] = ()
+    drawing: Drawing | None = None
+    passed_seeds: frozenset[int] = frozenset()
+    """The `key_of_seeds` of each stored failure whose draws it repeated, all without failing."""
 
     sources: frozenset[str] = frozenset()
     """A token for each file or pytest session behind this run: the same results, the same token."""

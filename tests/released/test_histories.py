@@ -18,6 +18,7 @@ from pytest_reliability.runs.keys import key_of
 STORED = Path(__file__).parents[1] / "history" / "version-1.db"
 EXPECTED = json.loads(Path(__file__).with_name("version-1.json").read_text("utf-8"))
 RESULT_FIELDS = 8  # Later releases may add more.
+FAILURE_FIELDS = 5
 SIGNATURE_FIELDS = 14
 NAMES = {key_of(f"{SUITE}::test_{number}"): number for number in range(2000)}
 
@@ -53,11 +54,16 @@ def numbers_by_facts(columns):
     return {facts: " ".join(map(str, sorted(numbers))) for facts, numbers in tests.items()}
 
 
+def released_fields(result):
+    suite, name, outcome, failure, *others = astuple(result)[:RESULT_FIELDS]
+    return [suite, name, outcome, failure[:FAILURE_FIELDS], *others]
+
+
 def contents(stored):
     failures = [
         [
             NAMES[each.key],
-            astuple(each.whole_result())[:RESULT_FIELDS],
+            released_fields(each.whole_result()),
             astuple(each.signature)[:SIGNATURE_FIELDS],
             each.is_further,
         ]

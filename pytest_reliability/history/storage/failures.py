@@ -28,12 +28,15 @@ def failure_to_row(stored: StoredFailure) -> tuple[int, int, str, bytes]:
     """
     result, failure = stored.result, stored.failure
     test = result.suite, result.name, result.outcome
+    # Left out where there are none, so that a failure keeps the digest it was stored under.
+    draws = [failure.seeds, failure.hits] if failure.seeds or failure.hits is not None else []
     content = json.dumps(
         [
             [*test, result.defects, result.defect_source, result.fresh_input],
             [failure.message, failure.type, failure.file, failure.line],
             {key: getattr(stored.signature, name) for name, key in _STORED_NAMES.items()},
             stored.is_further,
+            *draws,
         ],
         separators=(",", ":"),
     )
@@ -43,10 +46,11 @@ def failure_to_row(stored: StoredFailure) -> tuple[int, int, str, bytes]:
 
 def failure_from_row(key: int, content: str, text: bytes) -> StoredFailure:
     """The reverse of `failure_to_row`, without the digest."""
-    test, failure, signature, is_further = json.loads(content)
+    test, failure, signature, is_further, *draws = json.loads(content)
+    seeds, hits = draws or ((), None)
     suite, name, outcome, defects, source, is_random = test
     message, kind, file, line = failure
-    failure = Failure(message, "", kind, file, line)
+    failure = Failure(message, "", kind, file, line, tuple(seeds), hits)
     result = Result(suite, name, Outcome(outcome), failure, tuple(defects), source, is_random)
     signature = _FIRST_VERSION | signature
     values = {name: signature[stored] for name, stored in _STORED_NAMES.items()}

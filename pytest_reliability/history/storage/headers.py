@@ -6,6 +6,7 @@ from typing import Any
 
 from ...errors import Notice
 from ...runs.changes import Change
+from ...runs.drawing import Drawing
 from ...runs.header import HitsRow, Problem, RunHeader, Totals
 from ...runs.result import Outcome
 from ...runs.revisions import commit_of
@@ -43,6 +44,8 @@ def header_from_row(row: list[Any]) -> RunHeader:
         was_killed=details.get("was_killed", False),
         shard_group=details.get("shard_group", ""),
         stated_change=details.get("stated_change") and Change(**details["stated_change"]),
+        drawing=details.get("drawing") and Drawing.from_json(details["drawing"]),
+        passed_seeds=tuple(details.get("passed_seeds", ())),
     )
 
 
