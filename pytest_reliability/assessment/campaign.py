@@ -238,8 +238,8 @@ class Campaign:
         ignored, real = map(occurrences_of, (self.catalogue.ignored, self.catalogue.defects))
         for each in wasted_inputs(ignored, real, self.counter.counting, self.counter.sampled):
             before = counts[each.phase]
-            new = max(0, before.new - 1)
-            drawn = min(new, max(0, before.drawn - self.is_draw(each)))
+            new = max(0, before.new - each.weight)
+            drawn = min(new, max(0, before.drawn - each.weight * self.is_draw(each)))
             counts[each.phase] = before._replace(new=new, drawn=drawn)
         return {n: _part(each, self._only) for n, each in counts.items()} if self._only else counts
 
@@ -254,7 +254,7 @@ class Campaign:
         for each in sorted(record.occurrences, key=lambda each: each.phase):
             if self.includes(each):
                 hit = self.input_of(each)
-                new_hits[each.phase] += hit not in seen
+                new_hits[each.phase] += each.weight * (hit not in seen)
                 seen.add(hit)
         for phase, row in record.table_rows:
             if self._inputs_through.get(phase) and not self.is_inspection(phase):
@@ -264,7 +264,10 @@ class Campaign:
                     stated[phase] = max(row.exposure, stated.get(phase, 0))
         phases = sorted(new_hits)
         exposures = [stated.get(phase, self._inputs_through[phase]) for phase in phases]
-        return Finding(record, phases, list(accumulate(new_hits[p] for p in phases)), exposures)
+        # A repeated draw is no new hit, but it may be all that this campaign saw of the defect.
+        least = int(any(each.hits is not None for each in record.occurrences))
+        hits = [max(least, total) for total in accumulate(new_hits[p] for p in phases)]
+        return Finding(record, phases, hits, exposures)
 
     def _check_exposure(self, defect: str, exposure: float) -> None:
         total = self._inputs_through[self.last]

@@ -62,6 +62,13 @@ class Occurrence:
     clearance: Clearance | None
     role: int = Role.TEST
     case_of: WrittenTest | None = None
+    hits: int | None = None
+    """If its failing draws were counted, how many of them were new inputs."""
+
+    @property
+    def weight(self) -> int:
+        """How many inputs it stands for."""
+        return 1 if self.hits is None else self.hits
 
 
 @dataclass(frozen=True)

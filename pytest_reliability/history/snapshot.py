@@ -204,11 +204,11 @@ def _occurrences(
     known = KnownTests(db)
     rows = db.execute(
         "SELECT run, failure, test, cleared_by, clean_inputs_before, clean_draws_before, origin,"
-        " draw, origin_draws, is_old_test, passed_before, passed_on_retry, role"
+        " draw, origin_draws, is_old_test, passed_before, passed_on_retry, role, hits"
         " FROM ledger_failures JOIN failures ON number = failure ORDER BY key, digest"
     )
     for number, failure, test, cleared_by, inputs_before, draws_before, parent, *rest in rows:
-        *facts, role = rest
+        *facts, role, hits = rest
         clearance = None
         if cleared_by is not None and _holds(
             last, headers[number], headers[cleared_by], measurements
@@ -237,6 +237,7 @@ def _occurrences(
             clearance=clearance,
             role=role,
             case_of=case_of,
+            hits=hits,
         )
 
 

@@ -2,8 +2,9 @@
 
 An *input* is one try of the product that could have met a defect. A test of fixed input takes the
 same path every time, so it is *fresh* evidence only the first time that it runs. A test of random
-input is fresh every time, and each of its executions is a *draw*. `input_counts.py` adds up a
-phase's inputs, and there the cases of one written test are taken together.
+input is fresh every time, and each of its executions is a *draw*. In an *until-run*, which went on
+drawing after the suite, one result stands for many draws. `input_counts.py` adds up a phase's
+inputs, and there the cases of one written test are taken together.
 
 The ledger applies these rules as each run is added, and stores the counts. So a change here must
 raise `VERSION` in `history/counting/tables.py`, to have existing histories counted again.
@@ -15,13 +16,13 @@ the tests run, so it uses their operators and never imports numpy.
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Hashable, Iterable
+from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..runs.case_names import Kind, Role
 from ..runs.pytest_names import without_repeat_step
-from ..runs.result import Outcome, Result, were_executed
+from ..runs.result import Result, were_executed
 
 if TYPE_CHECKING:
     from ..failures.records import Occurrence, WrittenTest
@@ -69,13 +70,38 @@ def inputs_tried(outcomes: Numbers, examples: Numbers) -> Numbers:
     return examples * were_executed(outcomes)
 
 
+def failing_inputs(run: RunHeader, examples: int, hits: Sequence[int | None]) -> int:
+    """How many of a failed test's inputs failed, given the `hits` of each of its failures.
+
+    A failure that was not counted is that of the whole execution, or in an until-run of one draw.
+    """
+    uncounted = (1 if run.drawing else examples) if None in hits else 0
+    return min(examples, uncounted + sum(filter(None, hits)))
+
+
+def new_draws(run: RunHeader, *, is_further_turn: Mask, was_exhausted: Mask) -> Mask:
+    """An until-run copies no other job, but a test that is known to be exhausted has no more."""
+    return (is_further_turn | bool(run.drawing)) & ~was_exhausted
+
+
+def rest_of_space(examples: Numbers, supplied: Numbers) -> Numbers:
+    """A test that tries all of its inputs adds only as many as it has not `supplied` before."""
+    rest: Numbers = examples - supplied.clip(max=examples)
+    return rest
+
+
+def new_hits(hits: int, *, examples: int, new_inputs: int) -> int:
+    """Draws that were no new inputs are no new hits either."""
+    return round(min(hits, examples) * new_inputs / examples) if examples else 0
+
+
 def job_of(run: RunHeader) -> str:
     """The jobs of a phase are taken for copies, so the nth run of each makes the same draws."""
     return f"{run.environment} {run.shard}"
 
 
 def are_fresh(
-    outcomes: Numbers, tried: Numbers, *, is_random: Mask, is_first: Mask, is_new_draw: Mask
+    failing: Numbers, tried: Numbers, *, is_random: Mask, is_first: Mask, is_new_draw: Mask
 ) -> Mask:
     """Which executed tests tried inputs that the history has not seen.
 
@@ -83,14 +109,14 @@ def are_fresh(
     `is_new_draw` marks those that no job of the phase has already run so often. For tests of fixed
     input, `count_rows` must agree with this, since it decides again from where `since` begins.
     """
-    is_wasted = _in_mass_failure(outcomes, is_random) & ~is_first
+    is_wasted = _in_mass_failure(2 * failing.astype(int) > tried, is_random) & ~is_first
     is_drawn = is_new_draw & (tried > 0) & ~is_wasted
     return (is_random & is_drawn) | (~is_random & is_first)
 
 
-def _in_mass_failure(outcomes: Numbers, is_random: Mask) -> Mask:
+def _in_mass_failure(has_mostly_failed: Mask, is_random: Mask) -> Mask:
     """When most random-input tests fail at once, those draws have explored nothing."""
-    failed = is_random & (outcomes > Outcome.FLAKY)
+    failed = is_random & has_mostly_failed
     count = int(failed.sum())
     return failed & (count >= _LEAST_MASS_FAILURE and 2 * count > int(is_random.sum()))
 
@@ -157,6 +183,8 @@ def _written_test(
 
 def input_of(failure: Occurrence, counting: Counting, sampled: Container[int]) -> Hashable:
     """The input that failed. A defect's *hits* are the distinct inputs that met it."""
+    if failure.hits is not None:  # It stands for that many draws, which no other failure shares.
+        return "draws", failure.run.id, failure.stored
     in_each_phase = counting.repeats == "count"
     if test := _written_test(failure, counting, sampled):
         batch = failure.phase if in_each_phase else max(test.batch, counting.first)
@@ -170,7 +198,10 @@ def wasted_inputs(
     counting: Counting,
     sampled: Container[int],
 ) -> list[Occurrence]:
-    """The first failure of each input that only ever met ignored ones, and so tested nothing."""
+    """The first failure of each input that only ever met ignored ones, and so tested nothing.
+
+    Each stands for as many inputs as its `weight`.
+    """
     firsts: dict[Hashable, Occurrence] = {}
     for each in sorted(ignored, key=lambda each: each.phase):
         is_single_try = counting.repeats == "count" or each.stored.result.fresh_input

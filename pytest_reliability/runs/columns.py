@@ -28,6 +28,8 @@ from .keys import digest_of, key_of, suite_hash
 from .result import Outcome, Result, full_name, suite_in
 
 KEY_TYPE = np.dtype("<i8")
+MOST_EXAMPLES = 2**32 - 1
+"""Of one test in one run."""
 
 Numbers = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]

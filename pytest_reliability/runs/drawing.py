@@ -1,13 +1,24 @@
 """A run's *drawing*: the further draws that `--reliability-until` made once the suite had run."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, Self
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self, get_args
 
 from .keys import hash_of
+from .pytest_names import junit_identity
+from .result import full_name
 
 Stop = Literal["target", "defect", "time", "exhausted", "interrupt"]
 """Why it ended. `exhausted` means that no test had a new input left to draw."""
+
+MOST_SEEDS = 5
+"""Of one failure."""
+
+_SEED = re.compile(r"[A-Za-z0-9_-]{1,2000}")
+# Of several drawings, the one that ended least well speaks for all.
+_WORST_FIRST: tuple[Stop, ...] = ("defect", "interrupt", "time", "target", "exhausted")
 
 
 @dataclass(frozen=True)
@@ -23,6 +34,12 @@ class DrawnTest:
     """The time that it ran for, in all workers together."""
     exhausted: bool
 
+    @property
+    def function(self) -> str:
+        """Its name as the parent of its results, even if `test` is pytest's node ID."""
+        is_node_id = self.test.partition("::")[0].endswith(".py")
+        return full_name(*junit_identity(self.test)) if is_node_id else self.test
+
 
 @dataclass(frozen=True)
 class Drawing:
@@ -36,9 +53,58 @@ class Drawing:
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> Self:
-        """The reverse of `asdict`."""
+        """The reverse of `asdict`. It raises `ValueError` for what no drawing could have given."""
         tests = tuple(DrawnTest(**each) for each in fields["tests"])
-        return cls(fields["stopped_by"], fields["seconds"], fields["workers"], tests)
+        drawing = cls(fields["stopped_by"], fields["seconds"], fields["workers"], tests)
+        counts = [drawing.workers, *(n for each in tests for n in (each.draws, each.failures))]
+        times = [drawing.seconds, *(each.seconds for each in tests)]
+        if not (
+            drawing.stopped_by in get_args(Stop)
+            and all(map(is_count, counts))
+            and all(0 <= each < math.inf for each in times)
+            and all(isinstance(t.test, str) and isinstance(t.exhausted, bool) for t in tests)
+        ):
+            raise ValueError("not a drawing")
+        return drawing
+
+    @classmethod
+    def union(cls, drawings: Sequence[Self]) -> Self | None:
+        """Those of shards or matrix jobs, which drew side by side."""
+        if len(drawings) < 2:
+            return next(iter(drawings), None)
+        tests: dict[str, list[DrawnTest]] = {}
+        for each in (test for drawing in drawings for test in drawing.tests):
+            tests.setdefault(each.test, []).append(each)
+        return cls(
+            min((each.stopped_by for each in drawings), key=_WORST_FIRST.index),
+            max(each.seconds for each in drawings),
+            sum(each.workers for each in drawings),
+            tuple(_added_up(tests[name]) for name in sorted(tests)),
+        )
+
+    def masked(self, mask: Callable[[str], str]) -> Self:
+        """With the secrets in its tests' names masked."""
+        return replace(self, tests=tuple(replace(t, test=mask(t.test)) for t in self.tests))
+
+
+def _added_up(parts: Sequence[DrawnTest]) -> DrawnTest:
+    return DrawnTest(
+        parts[0].test,
+        sum(each.draws for each in parts),
+        sum(each.failures for each in parts),
+        sum(each.seconds for each in parts),
+        all(each.exhausted for each in parts),
+    )
+
+
+def is_count(value: object) -> bool:
+    """Whether a value that was read from JSON is a whole number, and not negative."""
+    return type(value) is int and value >= 0
+
+
+def accepted_seeds(seeds: Iterable[str]) -> tuple[str, ...]:
+    """The first few that are well formed. Reports put them in a command, so no other may pass."""
+    return tuple(filter(_SEED.fullmatch, seeds))[:MOST_SEEDS]
 
 
 def key_of_seeds(test_key: int, seeds: Sequence[str]) -> int:

@@ -74,6 +74,11 @@ class Result:
         return self.failure is not None and self.failure.message.startswith(EXPECTED_FAILURE)
 
     @property
+    def has_counted_failure(self) -> bool:
+        """Whether its failure stands for a known number of draws, and not for the execution."""
+        return self.failure is not None and self.failure.hits is not None
+
+    @property
     def fails_its_run(self) -> bool:
         """Whether its runner took it for a failure, unlike a retried or an expected one."""
         return self.outcome >= Outcome.ERRORED and not self.is_expected

@@ -19,6 +19,7 @@ from .result import Failure, Outcome, Result
 from .retries import can_be_flaky
 from .selection import Selection
 from .shards import Shard, missed_tests
+from .united_draws import with_all_draws, without_shared_hits
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +85,14 @@ class Run:
             return runs[0]
         selections = {run.selection for run in runs}
         shards = [run._as_shard() for run in runs if run.shard]
+        # The same file may be given twice.
+        drew = list({run.sources or run: run for run in runs if run.drawing}.values())
+        results = ResultColumns.union(without_copies([(r.shard, r.results) for r in runs]))
+        parts = [run.results for run in drew]
+        failures = without_shared_hits(list(dict.fromkeys(run.failures for run in runs)), parts)
         return cls(
-            results=ResultColumns.union(without_copies([(r.shard, r.results) for r in runs])),
-            failures=tuple(dict.fromkeys(each for run in runs for each in run.failures)),
+            results=with_all_draws(results, parts),
+            failures=tuple(dict.fromkeys(failures)),
             further_failures=tuple(dict.fromkeys(f for run in runs for f in run.further_failures)),
             problems=tuple(dict.fromkeys(each for run in runs for each in run.problems)),
             notices=tuple(dict.fromkeys(each for run in runs for each in run.notices)),
@@ -101,6 +107,8 @@ class Run:
             left_out=frozenset(missed_tests(shards).tolist() if shards else ()),
             digests={code: its for run in runs for code, its in run.digests.items()},
             coverage=tuple(each for run in runs for each in run.coverage),
+            drawing=Drawing.union([run.drawing for run in drew if run.drawing]),
+            passed_seeds=frozenset().union(*(run.passed_seeds for run in runs)),
             sources=frozenset().union(*(run.sources for run in runs)),
             random_sources=frozenset().union(*(run.random_sources for run in runs)),
         )
@@ -123,6 +131,21 @@ def _checked(result: Result) -> Result:
     if isinstance(result.defects, str):
         raise UsageError(f"{result.test}: defects must be a tuple of IDs, not {result.defects!r}.")
     return result
+
+
+def _as_kept(result: Result) -> Result:
+    """A draw's failure is one of random input, even if its test is exhausted or a written one."""
+    if result.has_counted_failure or (result.failure and result.failure.seeds):
+        result = replace(result, fresh_input=True)
+    if result.outcome is Outcome.FLAKY and not can_be_flaky(is_random=result.fresh_input):
+        return replace(result, outcome=Outcome.FAILED)
+    return result
+
+
+def _counted_failures(results: Sequence[Result]) -> list[Result]:
+    counted = [each for each in results if each.has_counted_failure]
+    told = [r for r in counted if r.failure and not is_summary_of_subtests(r.failure.message)]
+    return told or counted
 
 
 def _agreed(labels: Iterable[str]) -> str:
@@ -151,14 +174,18 @@ class RunBuilder:
 
     def add(self, result: Result, finder: FunctionFinder | None = None) -> None:
         """Add one test's result. Give a `finder` if its runner names cases unlike pytest."""
-        if result.outcome is Outcome.FLAKY and not can_be_flaky(is_random=result.fresh_input):
-            result = replace(result, outcome=Outcome.FAILED)
-        if result.fresh_input or result.sampled_inputs or result.examples != 1:
-            self._results.add_generated(result, finder)
+        self._add_row(result, [_as_kept(result)], finder)
+
+    def _add_row(
+        self, tried: Result, results: Sequence[Result], finder: FunctionFinder | None = None
+    ) -> None:
+        """A test with the inputs of `tried`, and the worst outcome and failures of `results`."""
+        outcome = max(each.outcome for each in results)
+        if tried.sampled_inputs or tried.examples != 1 or any(r.fresh_input for r in results):
+            self._results.add_generated(replace(tried, outcome=outcome), finder)
         else:
-            self._results.add(result.suite, result.name, result.outcome, finder)
-        if result.outcome >= Outcome.FLAKY:
-            self._failures.append(result)
+            self._results.add(tried.suite, tried.name, outcome, finder)
+        self._failures += [each for each in results if each.outcome >= Outcome.FLAKY]
 
     def add_further(self, first: Result, failures: Iterable[tuple[Outcome, Failure]]) -> None:
         """All the failures of a test that was added with `first`, as of its subtests."""
@@ -166,14 +193,23 @@ class RunBuilder:
         for outcome, failure in failures if first.outcome >= Outcome.ERRORED else ():
             if failure.message not in seen and not is_summary_of_subtests(failure.message):
                 seen.add(failure.message)
-                self._further_failures.append(replace(first, outcome=outcome, failure=failure))
+                further = replace(first, outcome=outcome, failure=failure)
+                self._further_failures.append(_as_kept(further))
 
     def add_test(self, results: Sequence[Result]) -> None:
-        """Add all that one test gave: the first of its worst results, and its further failures."""
-        if results:
-            self.add(first := max(results, key=lambda each: each.outcome))
-            failed = (each for each in results if each.fails_its_run)
+        """Add all that one test gave: the first of its worst results, and its further failures.
+
+        A failure whose hits were counted is of other draws than the rest, so it is never further.
+        """
+        own = _counted_failures(results)
+        if others := [each for each in results if not each.has_counted_failure]:
+            own.insert(0, first := max(others, key=lambda each: each.outcome))
+            failed = (each for each in others if each.fails_its_run)
             self.add_further(first, [(each.outcome, each.failure or Failure()) for each in failed])
+        if own:
+            # A repeated draw tried nothing, and must not stand for the test's other inputs.
+            ran = [each for each in (*own, *results) if each.outcome > Outcome.SKIPPED] or own
+            self._add_row(max(ran, key=lambda each: each.examples), list(map(_as_kept, own)))
 
     def build(self, *, separate_skips: bool = False) -> Run:
         """The run so far. `ColumnsBuilder.build` explains `separate_skips`."""

@@ -38,7 +38,7 @@ def fresh(outcomes, *, is_random, is_first=False, is_new_draw=True, examples=1):
         return np.full(len(outcomes), value)
 
     return inputs.are_fresh(
-        np.array(outcomes),
+        examples * (np.array(outcomes) == Outcome.FAILED),
         column(examples),
         is_random=column(is_random),
         is_first=column(is_first),

@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from types import SimpleNamespace
 
 from pytest_reliability import Failure, Outcome, Result, Run
@@ -16,6 +17,8 @@ from pytest_reliability.assessment.listings import (
 )
 from pytest_reliability.history.store import History
 from pytest_reliability.runs.changes import NO_CHANGE
+from pytest_reliability.runs.drawing import Drawing, DrawnTest
+from pytest_reliability.runs.run import RunBuilder
 from pytest_reliability.settings.defect_rules import parse_rules
 from pytest_reliability.settings.values import Settings
 
@@ -40,6 +43,32 @@ def run(*results, **labels):
     """A run of these results and lists of results. Of two for one test, the worse stands."""
     flat = [each for part in results for each in (part if isinstance(part, list) else [part])]
     return replace(Run.from_results(flat), **labels)
+
+
+def drew(number, draws, *kinds, exhausted=False):
+    """What one test gives in an until-run. A kind of failure is a defect, its hits and seeds."""
+    passed = Result(SUITE, f"test_{number}", Outcome.PASSED, fresh_input=not exhausted)
+    passed = replace(passed, examples=draws)
+    failures = (
+        (Failure(f"assert {defect}", seeds=tuple(seeds), hits=hits), (defect,))
+        for defect, hits, *seeds in kinds
+    )
+    failed = partial(replace, passed, outcome=Outcome.FAILED)
+    return [passed, *(failed(failure=its, defects=defects) for its, defects in failures)]
+
+
+def run_of_tests(*tests, **labels):
+    """A run of tests that each gave a list of results."""
+    builder = RunBuilder()
+    for results in tests:
+        builder.add_test(results)
+    return replace(builder.build(), **labels)
+
+
+def until_run(*tests, **labels):
+    """A run that went on drawing, from tests as `drew` gives them."""
+    drawn = (DrawnTest(t[0].test, t[0].examples, 0, 1.0, not t[0].fresh_input) for t in tests)
+    return run_of_tests(*tests, drawing=Drawing("time", 1.0, 1, tuple(drawn)), **labels)
 
 
 def settings(rules=(), **values):

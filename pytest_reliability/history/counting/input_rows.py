@@ -9,6 +9,7 @@ from ...rules.input_counts import GAINED, InputRows, begins_a_batch, starts_of
 from ...runs.case_names import Role
 from ...runs.columns import Mask, Numbers, positions_in
 from ..storage.packing import pack, pieces, unpack
+from .draws import Drawn
 from .known_tests import NO_PHASE, KnownTests
 
 _PHASE_BEFORE = -1
@@ -40,6 +41,7 @@ class Moved(NamedTuple):
 
 def input_rows(
     members: Members,
+    drawn: Drawn,
     moved: Moved,
     known: KnownTests,
     phase: int,
@@ -62,7 +64,7 @@ def input_rows(
         last_ran, batches = _batches(members, moved, known, phase, last_ran, shares_revision)
         known.batches[members.tests[is_new_case]] = batches[members.parents[is_new_case]]
         _inherit_batches(moved, known)
-    roles, parents, batches, previous, tried, draws = _grouped(members, known, phase)
+    roles, parents, batches, previous, tried, draws = _grouped(members, drawn, known, phase)
     function_previous = last_ran[parents] * (roles == Role.CASE)
     rows = roles, parents, batches, previous, function_previous, tried, draws
     return InputRows(*(column[tried + draws > 0] for column in rows))
@@ -122,7 +124,7 @@ def _greatest(parents: Numbers, values: Numbers, known: KnownTests) -> Numbers:
     return greatest
 
 
-def _grouped(members: Members, known: KnownTests, phase: int) -> list[Numbers]:
+def _grouped(members: Members, drawn: Drawn, known: KnownTests, phase: int) -> list[Numbers]:
     """Each distinct role, parent, batch and previous phase in order, with its tries and draws."""
     parts = []
     for piece in pieces(max(1, len(members.tests))):
@@ -132,6 +134,8 @@ def _grouped(members: Members, known: KnownTests, phase: int) -> list[Numbers]:
         previous = some.previous * (some.roles != Role.RANDOM)
         # Neighbours are mostly alike, so merging them first leaves little to sort.
         parts.append(_merged([some.roles, some.parents, batches, previous, some.tried, some.draws]))
+    none = np.zeros_like(drawn.tests)
+    parts.append([none + Role.RANDOM, drawn.parents, none, none, drawn.inputs, drawn.inputs])
     table = np.concatenate(parts, axis=1)
     return _merged(list(table[:, np.lexsort(table[3::-1])]))
 

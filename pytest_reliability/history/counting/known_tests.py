@@ -17,7 +17,8 @@ NO_PHASE = 0
 """Phases are numbered from 1."""
 
 _NO_REVISION, _SEVERAL_REVISIONS = 0, 1
-_BY_TEST, _BY_PARENT = 7, 2
+_BY_TEST, _BY_PARENT = 8, 2
+_MOST_SUPPLIED = 2**31 - 1
 
 
 class KnownTests:
@@ -34,7 +35,8 @@ class KnownTests:
     def _name_columns(self, columns: list[NDArray[np.int32]]) -> None:
         self._columns = columns
         self.first_phase, self.last_phase, self._passed_on, self.passes, self.draws = columns[:5]
-        self.batches, self.parents, self.parent_draws, self.parent_clean_draws = columns[5:]
+        self.batches, self.parents, self.supplied = columns[5:_BY_TEST]
+        self.parent_draws, self.parent_clean_draws = columns[_BY_TEST:]
 
     def grow(self, tests: int, parents: int) -> None:
         """Make room for so many tests and parents in all."""
@@ -53,6 +55,12 @@ class KnownTests:
             code, before = _code(revision), self._passed_on[tests]
             is_only = (before == _NO_REVISION) | (before == code)
             self._passed_on[tests] = np.where(is_only, code, _SEVERAL_REVISIONS)
+
+    def note_inputs(self, tests: Numbers, inputs: Numbers) -> None:
+        """Add to the inputs that these tests have `supplied`. No test is exhausted near the cap."""
+        self.supplied[tests] = (inputs.astype(np.int64) + self.supplied[tests]).clip(
+            max=_MOST_SUPPLIED
+        )
 
     def note_markers(self, parents: Numbers, roles: Numbers) -> bool:
         """Note which parents are now marked as sampled, and say if that changed for an old one."""

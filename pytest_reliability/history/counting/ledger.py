@@ -6,13 +6,15 @@ a change of the rules makes the ledger start again. Its tables call a test's par
 
 import sqlite3
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...rules.inputs import inputs_tried
+from ...failures.stored import StoredFailure
+from ...rules.inputs import inputs_tried, new_hits
 from ...rules.order import Ancestry
+from ...runs.columns import Numbers
 from ...runs.copies import is_copy
 from ...runs.header import RunHeader
 from ...runs.result import Outcome, were_executed
@@ -20,6 +22,7 @@ from ...text.progress import progress
 from ..storage.commits import read_commits
 from ..storage.numbering import NumberedResults
 from ..storage.runs import RunTable
+from .draws import exhausted_before, failing_of
 from .input_rows import input_rows
 from .known_tests import NO_PHASE, KnownTests
 from .moves import MoveContext, Moves
@@ -82,18 +85,23 @@ class _Ledger:
         executed = results.where(were_executed(results.outcomes))
         executed = replace(executed, examples=inputs_tried(executed.outcomes, executed.examples))
         counter = PhaseCounter(self._db, run.phase_key)
-        is_fresh = counter.enter(run, results, executed, self._known)
+        failures = self._runs.failures(number)
+        failing = failing_of(run, executed, numbering.keys, failures.values())
+        its_phase = self._runs_by_phase[run.phase_key]
+        spent = exhausted_before(run, its_phase, executed.parents, numbering.parent_numbers)
+        fresh = counter.enter(run, executed, self._known, failing=failing, was_exhausted=spent)
+        counter.note_skips(results)
         counter.note_vanished(numbering.parent_names)
         self._markers_changed |= self._known.note_markers(executed.parents, executed.roles)
         self._settler.apply(number, counter.number, results)
         context = MoveContext(executed.tests, self._known, self._same_named)
         self._guess_moves(run, counter.number, executed, context)
-        self._remember(run, counter.number, executed, is_fresh)
+        self._remember(run, counter.number, executed, fresh, failing)
         for phase in self._moves.take_back(context):
             if phase != counter.number:
                 self._save_phase(PhaseCounter(self._db, self._key_of(phase)), run)
         self._save_phase(counter, run)
-        self._enter_failures(number, counter.number, executed)
+        self._enter_failures(number, counter.number, executed, fresh, failures)
 
     def _save_phase(self, counter: PhaseCounter, latest: RunHeader) -> None:
         def shares_revision(phase: int) -> bool:
@@ -104,7 +112,11 @@ class _Ledger:
             return any(run.has_revision_of(other) for run in ours for other in theirs)
 
         moved = self._moves.in_phase(counter.number)
-        rows = input_rows(counter.members, moved, self._known, counter.number, shares_revision)
+        known = self._known
+        np.maximum.at(known.supplied, moved.tests, known.supplied[moved.formers])
+        rows = input_rows(
+            counter.members, counter.drawn, moved, known, counter.number, shares_revision
+        )
         counter.save(rows, self._known.is_sampled())
 
     def _key_of(self, phase: int) -> str:
@@ -131,42 +143,56 @@ class _Ledger:
             self._moves.guess(new, context, phase, is_shard=bool(run.shard), is_copy=repeats_a_run)
 
     def _remember(
-        self, run: RunHeader, phase: int, executed: NumberedResults, is_fresh: NDArray[np.bool_]
+        self,
+        run: RunHeader,
+        phase: int,
+        executed: NumberedResults,
+        fresh: Numbers,
+        failing: Numbers,
     ) -> None:
         known, tests = self._known, executed.tests
         known.parents[tests] = executed.parents
         known.first_phase[tests[known.first_phase[tests] == NO_PHASE]] = phase
         known.last_phase[tests] = np.maximum(known.last_phase[tests], phase)
         has_passed = executed.outcomes <= Outcome.FLAKY
-        is_drawn = executed.is_random & is_fresh
+        is_drawn = executed.is_random & (fresh > 0)
         known.note_passes(tests[has_passed], run.revision)
-        known.clean_inputs += int(executed.examples[has_passed & is_fresh].sum())
+        known.note_inputs(tests[fresh > 0], fresh[fresh > 0])
+        clean = fresh - np.minimum(fresh, failing)
+        known.clean_inputs += int(clean.sum(dtype=np.int64))
         known.draws[tests[is_drawn]] += 1
         np.add.at(known.parent_draws, executed.parents[is_drawn], 1)
         np.add.at(known.parent_clean_draws, executed.parents[is_drawn & has_passed], 1)
 
-    def _enter_failures(self, number: int, phase: int, executed: NumberedResults) -> None:
+    def _enter_failures(
+        self,
+        number: int,
+        phase: int,
+        executed: NumberedResults,
+        fresh: Numbers,
+        failures: Mapping[int, StoredFailure],
+    ) -> None:
         known, revision = self._known, self._runs.headers[number].revision
-        failed = executed.where(executed.outcomes >= Outcome.FLAKY)
-        keys = self._runs.numbering.keys[failed.tests]
-        columns = keys, failed.tests, failed.parents, failed.roles, failed.is_random
-        facts = {}
-        for key, test, parent, role, is_random in zip(*(c.tolist() for c in columns), strict=True):
-            facts[key] = (
-                test,
-                parent,
-                role,
-                int(known.draws[test]),
-                int(known.parent_draws[parent]),
-                not is_random and bool(known.first_phase[test] < phase),
-                not is_random and known.passed_on_other_revision(test, revision),
-            )
-        failures = self._db.execute(
-            "SELECT failure, key FROM run_failures JOIN failures ON number = failure WHERE run = ?",
-            (number,),
-        )
-        self._db.executemany(
-            "INSERT INTO ledger_failures (run, failure, test, origin, role, draw, origin_draws,"
-            " is_old_test, passed_before) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            [(number, failure, *facts[key]) for failure, key in failures],
-        )
+        failed = np.flatnonzero(executed.outcomes >= Outcome.FLAKY)
+        keys = self._runs.numbering.keys[executed.tests[failed]]
+        rows = dict(zip(keys.tolist(), failed.tolist(), strict=True))
+        for failure, stored in failures.items():
+            row = rows[stored.key]
+            test, parent = int(executed.tests[row]), int(executed.parents[row])
+            is_fixed = not (executed.is_random[row] or stored.result.fresh_input)
+            hits, examples = stored.failure.hits, int(executed.examples[row])
+            facts = {
+                "run": number,
+                "failure": failure,
+                "test": test,
+                "origin": parent,
+                "role": int(executed.roles[row]),
+                "draw": int(known.draws[test]),
+                "hits": hits and new_hits(hits, examples=examples, new_inputs=int(fresh[row])),
+                "origin_draws": int(known.parent_draws[parent]),
+                "is_old_test": is_fixed and bool(known.first_phase[test] < phase),
+                "passed_before": is_fixed and known.passed_on_other_revision(test, revision),
+            }
+            names, marks = ", ".join(facts), ", ".join("?" * len(facts))
+            statement = f"INSERT INTO ledger_failures ({names}) VALUES ({marks})"
+            self._db.execute(statement, tuple(facts.values()))

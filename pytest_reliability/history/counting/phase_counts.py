@@ -1,17 +1,18 @@
 """Counting one phase's tests and inputs, as its runs arrive.
 
 A job's first run in the phase is its first *turn*, and so on. Jobs in the same turn are copies of
-each other, so a random-input test adds one draw for each turn.
+each other, so a random-input test adds one draw for each turn. An until-run is no copy.
 """
 
 import json
 import sqlite3
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...rules.input_counts import InputRows, count_rows
-from ...rules.inputs import are_fresh, job_of
+from ...rules.inputs import are_fresh, job_of, new_draws, rest_of_space
 from ...runs.case_names import Role
 from ...runs.columns import Mask, Numbers, positions_in
 from ...runs.header import RunHeader
@@ -19,6 +20,7 @@ from ...runs.phase import STORED_COUNTINGS, PhaseCounts
 from ...runs.result import were_executed
 from ..storage.numbering import NumberedResults
 from ..storage.packing import pack, pieces, unpack
+from .draws import Drawn
 from .input_rows import Members, pack_rows, unpack_rows
 from .known_tests import NO_PHASE, KnownTests
 
@@ -32,31 +34,50 @@ class PhaseCounter:
         row = db.execute(query, (key,)).fetchone() or _blank_row(db)
         self.number: int = row[0]
         self._counts = counts_from_json(row[1])
-        *members, skipped = unpack(row[2])
-        self.members = Members(*members)
+        *members, skipped, tests, parents, inputs = unpack(row[2])
+        self.members, self.drawn = Members(*members), Drawn(tests, parents, inputs)
         self._skipped: Numbers = skipped
 
     def enter(
-        self, run: RunHeader, results: NumberedResults, executed: NumberedResults, known: KnownTests
-    ) -> Mask:
-        """Count a run's inputs, and return which of its executed tests are fresh ones."""
+        self,
+        run: RunHeader,
+        executed: NumberedResults,
+        known: KnownTests,
+        *,
+        failing: Numbers,
+        was_exhausted: Mask,
+    ) -> Numbers:
+        """Count a run's inputs, and return how many fresh ones each of its executed tests tried."""
         turn = self._next_turn(run)
         is_new_here, is_further = self._take_turn(executed, turn)
         is_first = (known.last_phase[executed.tests] == NO_PHASE) & is_new_here
         is_fresh = are_fresh(
-            executed.outcomes,
+            failing,
             executed.examples,
             is_random=executed.is_random,
             is_first=is_first,
-            is_new_draw=is_further,
+            is_new_draw=new_draws(run, is_further_turn=is_further, was_exhausted=was_exhausted),
         )
         self._counts.new_tests += int(is_first.sum())
+        fresh = executed.examples * is_fresh
+        self._counts.drawn += int(fresh[executed.is_random].sum(dtype=np.int64))
+        if run.drawing:
+            is_topped_up = ~executed.is_random & (executed.roles == Role.EXAMPLES) & ~is_first
+            rest = rest_of_space(executed.examples, known.supplied[executed.tests])
+            fresh = np.where(is_topped_up, rest, fresh)
+            executed = self._set_apart(executed, fresh * (executed.is_random | is_topped_up))
         self._admit(executed.where(is_new_here), turn, known)
         drawn = executed.where(executed.is_random & is_fresh)
-        self._counts.drawn += int(drawn.examples.sum())
         self.members.draws[positions_in(self.members.tests, drawn.tests)] += drawn.examples
-        self._note_skips(results.tests[~were_executed(results.outcomes)])
-        return is_fresh
+        return fresh
+
+    def _set_apart(self, executed: NumberedResults, drawn: Numbers) -> NumberedResults:
+        """Note what an until-run drew, and return its tests without that."""
+        drew = drawn > 0
+        self.drawn = self.drawn.plus(
+            Drawn(executed.tests[drew], executed.parents[drew], drawn[drew])
+        )
+        return replace(executed, examples=(executed.examples - drawn) * ~executed.is_random)
 
     def _next_turn(self, run: RunHeader) -> int:
         """How many runs this job has now had in the phase."""
@@ -89,8 +110,9 @@ class PhaseCounter:
             added = Members(*map(np.insert, self.members, [at] * len(added), added))
         self.members = added
 
-    def _note_skips(self, skipped: Numbers) -> None:
-        skipped = np.union1d(self._skipped, skipped)
+    def note_skips(self, results: NumberedResults) -> None:
+        """Count the tests that the phase has only skipped, once the run has been entered."""
+        skipped = np.union1d(self._skipped, results.tests[~were_executed(results.outcomes)])
         self._skipped = skipped[positions_in(self.members.tests, skipped) < 0]
         self._counts.skipped = len(self._skipped)
 
@@ -113,7 +135,7 @@ class PhaseCounter:
                 self.key,
                 *_answers(self._counts, rows, is_sampled),
                 pack_rows(rows, self.number),
-                pack([*self.members, self._skipped]),
+                pack([*self.members, self._skipped, *self.drawn]),
             ),
         )
 
@@ -147,7 +169,7 @@ def counts_from_json(text: str) -> PhaseCounts:
 
 def _blank_row(db: sqlite3.Connection) -> tuple[int, str, bytes]:
     [(last,)] = db.execute("SELECT coalesce(max(number), 0) FROM ledger_phases")
-    return last + 1, "{}", pack([[]] * (len(Members._fields) + 1))
+    return last + 1, "{}", pack([[]] * (len(Members._fields) + 1 + len(Drawn._fields)))
 
 
 def sums(labels: Numbers, amounts: Numbers | None) -> dict[int, int]:

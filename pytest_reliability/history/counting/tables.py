@@ -4,7 +4,7 @@ import sqlite3
 
 from ..storage.schema import execute_all, outdate_ledger
 
-VERSION = 3
+VERSION = 4
 """Raise it when these tables or a counting rule change. Every history is then counted again."""
 
 _TABLES = """
@@ -29,6 +29,7 @@ CREATE TABLE ledger_failures (
     origin INTEGER NOT NULL,
     role INTEGER NOT NULL,
     draw INTEGER NOT NULL,
+    hits INTEGER,
     origin_draws INTEGER NOT NULL,
     is_old_test INTEGER NOT NULL,
     passed_before INTEGER NOT NULL,

@@ -59,7 +59,7 @@ class Numbering:
         chunks = b"".join(keys for (keys,) in db.execute("SELECT keys FROM tests ORDER BY first"))
         self.keys = np.frombuffer(chunks, dtype=KEY_TYPE)
         self.parent_names = parent_names(db)
-        self._parent_numbers = {name: number for number, name in enumerate(self.parent_names)}
+        self.parent_numbers = {name: number for number, name in enumerate(self.parent_names)}
 
     def numbered(self, results: ResultColumns) -> NumberedResults:
         """The results in this history's numbers. New tests and parents are given theirs."""
@@ -112,11 +112,11 @@ class Numbering:
         return numbers
 
     def _parent_number(self, name: str) -> int:
-        if name not in self._parent_numbers:
-            self._parent_numbers[name] = len(self.parent_names)
+        if name not in self.parent_numbers:
+            self.parent_numbers[name] = len(self.parent_names)
             self._db.execute("INSERT INTO origins VALUES (?, ?)", (len(self.parent_names), name))
             self.parent_names.append(name)
-        return self._parent_numbers[name]
+        return self.parent_numbers[name]
 
 
 def parent_names(db: sqlite3.Connection) -> list[str]:

@@ -127,17 +127,21 @@ class RunTable:
         row = self._db.execute(query, (number, kind)).fetchone()
         return unpack(row[0])[0] if row else np.zeros(0, dtype=np.int64)
 
-    def whole(self, number: int) -> StoredRun:
-        """One run with all that belongs to it, as another history can take it."""
-        failures = self._db.execute(
-            "SELECT key, content, text FROM run_failures JOIN failures ON number = failure"
+    def failures(self, number: int) -> dict[int, StoredFailure]:
+        """The failures of one run, by their numbers."""
+        rows = self._db.execute(
+            "SELECT failure, key, content, text FROM run_failures JOIN failures ON number = failure"
             " WHERE run = ?",
             (number,),
         )
+        return {failure: failure_from_row(*row) for failure, *row in rows}
+
+    def whole(self, number: int) -> StoredRun:
+        """One run with all that belongs to it, as another history can take it."""
         return StoredRun(
             self.headers[number],
             self.numbering.keyed(self.results(number)),
-            tuple(failure_from_row(*row) for row in failures),
+            tuple(self.failures(number).values()),
             self._sources_by_run[number],
             {
                 kind: self.numbering.keys[self.test_list(number, kind)].tolist()
