@@ -59,7 +59,9 @@ class Concealer:
     def _failure(self, stored: StoredFailure) -> StoredFailure:
         result, failure = stored.result, stored.failure
         kind = self.text(failure.type)
-        failure = replace(failure, message=self._message(failure.message), type=kind)
+        # A number says nothing, but any other seed is Hypothesis's, and encodes the input itself.
+        seeds = tuple(each for each in failure.seeds if self.keeps_text or each.isdigit())
+        failure = replace(failure, message=self._message(failure.message), type=kind, seeds=seeds)
         suite, name = self.name(result.suite), self.name(result.name)
         return replace(
             stored,

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from ..errors import Notice
 from ..rules.inputs import as_counted
+from ..runs.drawing import accepted_seeds
 from ..runs.result import EXPECTED_FAILURE, Failure, Outcome, Result
 from ..text.wording import listed, quoted
 from .references import ids_in_reason, keys_in
@@ -19,6 +20,8 @@ FRESH_INPUT = "fresh_input"
 SAMPLED_INPUTS = "sampled_inputs"
 EXAMPLES = "examples_tried"
 REPEAT = "repeated_copy"
+SEED = "draw_seed"
+"""The seed of the draw, or those of a stored failure that is repeated, with spaces between."""
 
 _DEFECT_PROPERTIES = frozenset({"defect", "defects", "bug", "issue"})
 _NO_DEFECT = frozenset({"", "-", "n/a", "na", "none", "null"})
@@ -59,13 +62,18 @@ def describe(result: Result, properties: Properties, xfail_reason: str | None = 
         if defects:
             failure = Failure(message=f"{EXPECTED_FAILURE}: {xfail_reason}".removesuffix(": "))
             result = replace(result, outcome=Outcome.FAILED, failure=failure)
-    values = {name.lower(): value.strip().lower() for name, value in properties}
+    given = {name.lower(): value.strip() for name, value in properties}
+    values = {name: value.lower() for name, value in given.items()}
+    examples = _examples(values.get(EXAMPLES, ""))
+    if result.failure and SEED in given:
+        seeds, hits = accepted_seeds(given[SEED].split()), result.failure.hits if examples else 0
+        result = replace(result, failure=replace(result.failure, seeds=seeds, hits=hits))
     is_sampled = values.get(SAMPLED_INPUTS) in _TRUE or EXAMPLES in values
     return as_counted(
         replace(result, defects=defects, defect_source=source, sampled_inputs=is_sampled),
         is_random=values.get(FRESH_INPUT) in _TRUE,
         is_repeated_copy=REPEAT in values,
-        examples=_examples(values.get(EXAMPLES, "")),
+        examples=examples,
         was_run=not (xfail_reason or "").startswith("[NOTRUN]"),
     )
 

@@ -13,11 +13,14 @@ from typing import TypeVar
 
 from ..errors import InputError
 from ..runs.changes import Digests
+from ..runs.columns import MOST_EXAMPLES
+from ..runs.drawing import Drawing, accepted_seeds, is_count
 from ..runs.encoding import keys_from_text, keys_to_text, results_from_text, results_to_text
 from ..runs.header import Problem
 from ..runs.result import Result
-from ..runs.run import Run
+from ..runs.run import Run, RunBuilder
 from ..runs.selection import Selection
+from ..runs.united_draws import with_all_draws, without_shared_hits
 from ..settings.keys import shard
 from .properties import Properties
 
@@ -31,8 +34,10 @@ RUN_SELECTION = "reliability_selection"
 RUN_UNFINISHED = "reliability_unfinished"
 RUN_LEFT_OUT = "reliability_left_out"
 RUN_DIGESTS = "reliability_digests"
+RUN_DRAWING = "reliability_drawing"
+RUN_PASSED_SEEDS = "reliability_passed_seeds"
 RUN_TEST = "reliability_test"
-"""The results of one test that was retried or crashed, of which its cases tell too little."""
+"""The results of one test that drew, was retried or crashed, of which its cases tell too little."""
 
 DescribedTests = Mapping[tuple[str, str], Sequence[Result]]
 """The results of each such test, by the class name and the name of its cases."""
@@ -53,6 +58,8 @@ def describe_run(run: Run, token: str, tests: DescribedTests) -> Iterator[tuple[
         RUN_UNFINISHED: keys_to_text(run.unfinished),
         RUN_LEFT_OUT: keys_to_text(run.left_out),
         RUN_DIGESTS: " ".join(f"{code} {a} {b}" for code, (a, b) in run.digests.items()),
+        RUN_DRAWING: json.dumps(asdict(run.drawing)) if run.drawing else "",
+        RUN_PASSED_SEEDS: keys_to_text(run.passed_seeds),
     }
     yield from ((name, value) for name, value in facts.items() if value)
     for identity, results in tests.items():
@@ -65,9 +72,16 @@ class RunProperties:
     def __init__(self, file: str) -> None:
         self._file = file
         self._values: dict[str, set[str]] = defaultdict(set)
+        self._drew: dict[tuple[str, str], Run] = {}
+        """By token and drawing, the described tests of each suite that drew."""
 
-    def take(self, properties: Properties) -> None:
-        """Take in one suite's properties."""
+    def take(self, properties: Properties, tests: DescribedTests) -> None:
+        """Take in one suite's properties, and the tests that they describe."""
+        if drawing := dict(properties).get(RUN_DRAWING):
+            builder = RunBuilder()
+            for results in tests.values():
+                builder.add_test(results)
+            self._drew[dict(properties).get(RUN_TOKEN, ""), drawing] = builder.build()
         if RUN_SHARD in dict(properties):  # A shard that left nothing out has no such property.
             self._values[RUN_LEFT_OUT].add(dict(properties).get(RUN_LEFT_OUT, ""))
         for name, value in properties:
@@ -84,8 +98,9 @@ class RunProperties:
         gaps = (Problem("", gap) for gap in sorted(self._values[RUN_INCOMPLETE]))
         selections = self._all(RUN_SELECTION, lambda text: Selection.from_json(json.loads(text)))
         left_out = self._all(RUN_LEFT_OUT, keys_from_text)
+        drawings = [self._decoded(RUN_DRAWING, _drawing, text) for _, text in self._drew]
         run = replace(
-            run,
+            self._with_all_draws(run),
             problems=(*run.problems, *gaps),
             revision=self._agreed(RUN_REVISION),
             environment=self._agreed(RUN_ENVIRONMENT),
@@ -95,9 +110,21 @@ class RunProperties:
             unfinished=frozenset().union(*self._all(RUN_UNFINISHED, keys_from_text)),
             left_out=frozenset.intersection(*left_out) if left_out else frozenset(),
             digests=dict(self._all(RUN_DIGESTS, _digests)),
+            drawing=Drawing.union(drawings),
+            passed_seeds=frozenset().union(*self._all(RUN_PASSED_SEEDS, keys_from_text)),
         )
         token = self._agreed(RUN_TOKEN)
         return run.with_source(token) if token else run
+
+    def _with_all_draws(self, run: Run) -> Run:
+        """A merged file may hold several runs that drew from the same tests."""
+        if len(self._drew) < 2:
+            return run
+        parts = [each.results for each in self._drew.values()]
+        theirs = [each.failures for each in self._drew.values()]
+        others = [each for each in run.failures if not any(each in its for its in theirs)]
+        failures = (*others, *without_shared_hits(theirs, parts))
+        return replace(run, results=with_all_draws(run.results, parts), failures=failures)
 
     def _agreed(self, name: str) -> str:
         """Empty where the suites of a merged file disagree."""
@@ -124,4 +151,18 @@ def _digests(text: str) -> tuple[str, Digests]:
 
 def _described_test(text: str) -> tuple[tuple[str, str], Sequence[Result]]:
     suite, name, results = json.loads(text)
-    return (suite, name), results_from_text(results)
+    return (suite, name), list(map(_checked, results_from_text(results)))
+
+
+def _checked(result: Result) -> Result:
+    failure = result.failure
+    counts = result.examples, failure.hits if failure and failure.hits is not None else 0
+    if not all(is_count(each) and each <= MOST_EXAMPLES for each in counts):
+        raise ValueError("not a count")
+    return replace(
+        result, failure=failure and replace(failure, seeds=accepted_seeds(failure.seeds))
+    )
+
+
+def _drawing(text: str) -> Drawing:
+    return Drawing.from_json(json.loads(text))

@@ -103,7 +103,7 @@ class _Reading:
         for detail in suite.details:
             if detail.tag in {"failure", "error"}:
                 self._builder.problems.append(suite_error(suite.name or self._file, detail))
-        self._properties.take(properties_in(suite.details))
+        self._properties.take(properties_in(suite.details), self.repeats.described(suite))
         self._totals.suite(suite, states_failure=self._interpreter.states_failure(suite.attributes))
 
     def run(self) -> Run:
