@@ -88,6 +88,10 @@ class Defect:
     is_fixed_by_rule: bool = field(metadata=FOR_DISPLAY, repr=False, compare=False)
     grouping_reason: str = field(metadata=FOR_DISPLAY, repr=False, compare=False)
     example: FailureExample | None = field(metadata=FOR_DISPLAY, repr=False, compare=False)
+    seeds: tuple[str, ...] = ()
+    """Those of a few draws that hit it. `--reliability-draw` repeats each."""
+    draws_to_go: int = field(default=0, metadata=FOR_DISPLAY, repr=False, compare=False)
+    """If its passes may be luck: the further draws, of all tests together, that close it."""
 
 
 @dataclass(frozen=True)
