@@ -7,12 +7,13 @@ from dataclasses import replace
 from ..defects.fixes import Fix
 from ..defects.issues import page_of
 from ..defects.mapping import FIX_PREFIX
+from ..defects.waiting import seeds_to_show
 from ..failures.records import DefectRecord, Occurrence
 from ..failures.stored import StoredFailure
-from ..history.snapshot import Snapshot
 from ..model.phases import PhaseEvidence
 from ..model.posterior import FoundDefect, Posterior
-from ..rules.defect_status import HistoryEnd, is_flaky, is_regression, status_of, was_reopened
+from ..rules.defect_status import is_flaky, is_regression, status_of, was_reopened
+from ..rules.luck import draws_to_go
 from ..runs.header import RunHeader
 from ..runs.phase import StoredPhase
 from ..runs.replays import OnParent
@@ -69,10 +70,9 @@ def _run_row(run: RunHeader) -> RunRow:
 
 def list_defects(campaign: Campaign, posterior: Posterior) -> tuple[Defect, ...]:
     """The defects of the included phases, and any earlier one that is still open."""
-    end = _end_of(campaign.snapshot)
     records = (finding.record for finding in campaign.fitted)
     estimates = dict(zip(records, posterior.found_defects(), strict=True))
-    defects = ((d, _defect(campaign, d, end, estimates.get(d))) for d in campaign.catalogue.defects)
+    defects = ((d, _defect(campaign, d, estimates.get(d))) for d in campaign.catalogue.defects)
     return tuple(
         defect
         for record, defect in defects
@@ -80,25 +80,16 @@ def list_defects(campaign: Campaign, posterior: Posterior) -> tuple[Defect, ...]
     )
 
 
-def _end_of(snapshot: Snapshot) -> HistoryEnd:
-    runs, phase = snapshot.runs, snapshot.latest_phase
-    return HistoryEnd(
-        last_run=snapshot.last_run,
-        current_runs={run.id for run in snapshot.current_runs},
-        phase=phase.number if phase else 0,
-        positions={run.id: run.position for run in runs},
-    )
-
-
-def _defect(
-    campaign: Campaign, record: DefectRecord, end: HistoryEnd, estimate: FoundDefect | None
-) -> Defect:
+def _defect(campaign: Campaign, record: DefectRecord, estimate: FoundDefect | None) -> Defect:
     finding = campaign.findings.get(record)
     inspected = sum(row.hits for _, row in record.table_rows)
     hits, exposure = (finding.hits[-1], finding.exposures[-1]) if finding else (inspected, 0)
     assume_fixed, wait = campaign.settings.assume_fixed, exposure / max(hits, 1)
-    state = status_of(record, end, inputs_per_hit=wait, assume_fixed=assume_fixed)
+    snapshot = campaign.snapshot
+    state = status_of(record, snapshot.end, inputs_per_hit=wait, assume_fixed=assume_fixed)
     label, failures = record.label, record.occurrences
+    functions = {snapshot.parent_names[f.parent] for f in failures if f.stored.result.fresh_input}
+    to_go = draws_to_go(state.lacking, functions, snapshot.last_drawing) if state.lacking else 0
     return Defect(
         id=label.id,
         title=label.title or (failures[0].stored.signature.title if failures else ""),
@@ -119,6 +110,8 @@ def _defect(
         is_fixed_by_rule=state.is_by_rule,
         grouping_reason=label.reason,
         example=_example(failures[-1].stored) if failures else None,
+        seeds=seeds_to_show(failures),
+        draws_to_go=to_go,
     )
 
 

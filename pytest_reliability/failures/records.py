@@ -24,6 +24,8 @@ class Clearance:
     clean_inputs: int
     clean_draws: int
     """Passing executions of the failed test's function, if it draws random input."""
+    is_proof: bool = False
+    """Whether the very draws that had failed were repeated, and passed."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +66,11 @@ class Occurrence:
     case_of: WrittenTest | None = None
     hits: int | None = None
     """If its failing draws were counted, how many of them were new inputs."""
+
+    parent_drew: bool = False
+    """Whether its parent was ever in an until-run. Its draws are then inputs, not executions."""
+    has_void_seeds: bool = False
+    """Whether its seeds have passed on code that failed with them, and so do not repeat it."""
 
     @property
     def weight(self) -> int:

@@ -20,6 +20,7 @@ from ..runs.keys import hash_of, keys_of_node_ids
 from ..runs.result import Result
 from ..runs.revisions import Parents, edits_in
 from ..runs.selection import Selection
+from .counting.tables import may_have_waiting_seeds
 from .storage.commits import add_commits
 from .storage.database import Database, now
 from .storage.headers import COLUMNS, header_from_row
@@ -66,6 +67,8 @@ class Past:
     unended_since: int | None
     """When the runs began that were killed just before this one, or are still going."""
     paths: Collection[str]
+    has_seeds: bool = False
+    """Whether failing draws may be waiting to be tried again. If not, there is no need to look."""
 
 
 class RunningNote:
@@ -123,7 +126,8 @@ class RunningNote:
             unended = [began for (began,) in db.execute("SELECT began FROM running")]
             unended += [run.recorded for run in takewhile(lambda run: run.was_killed, recent)]
             paths = {path for run in recent if run.selection for path in run.selection.paths}
-            return Past(read_leftovers(db), min(unended, default=None), paths)
+            has_seeds = may_have_waiting_seeds(db)
+            return Past(read_leftovers(db), min(unended, default=None), paths, has_seeds)
 
     def replace_leftovers(self, files: Mapping[str, bytes]) -> None:
         """Note the files that runs have left, each with the fingerprint of its content."""

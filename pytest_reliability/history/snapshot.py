@@ -2,33 +2,33 @@
 
 import sqlite3
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import takewhile
 
-from ..failures.records import Clearance, Occurrence, WrittenTest
+from ..failures.records import Occurrence
 from ..rules import completeness
 from ..rules.change_sizes import Steps, has_same_product, phase_steps, total_of
 from ..rules.completeness import Running
-from ..rules.defect_status import is_cleared_for
+from ..rules.defect_status import HistoryEnd
 from ..rules.order import last_run_for
 from ..rules.untested_change import Measured, runs_of_same_code
-from ..runs.case_names import Role
 from ..runs.changes import Change, Measurements
+from ..runs.drawing import Drawing
 from ..runs.encoding import results_from_text
 from ..runs.header import RunHeader
 from ..runs.phase import StoredPhase
 from ..runs.replays import Replay
 from ..runs.revisions import Parents, short_revision
-from .counting.known_tests import KnownTests, marked_as_sampled
+from .counting.known_tests import marked_as_sampled
 from .counting.moves import Moves
 from .counting.phase_counts import counts_from_json
+from .occurrences import read_occurrences
 from .running import RunFacts
 from .storage.commits import read_commits
 from .storage.comparing import RunComparer
 from .storage.coverage import first_measured_commit, read_coverage
-from .storage.failures import failure_from_row
 from .storage.measurements import read_measurements
 from .storage.numbering import parent_names
 from .storage.replays import read_replays
@@ -86,6 +86,22 @@ class Snapshot:
         """The phase of the last run. It is not the last phase if an older revision came back."""
         return next((p for p in reversed(self.phases) if self.last_run in p.runs), None)
 
+    @cached_property
+    def end(self) -> HistoryEnd:
+        """Where the history stands, against which a defect is judged."""
+        return HistoryEnd(
+            last_run=self.last_run,
+            current_runs={run.id for run in self.current_runs},
+            phase=self.latest_phase.number if self.latest_phase else 0,
+            positions={run.id: run.position for run in self.runs},
+        )
+
+    @cached_property
+    def last_drawing(self) -> Drawing | None:
+        """That of the latest until-run up to the last run."""
+        up_to_last = self.runs[: self.last_run.position] if self.last_run else ()
+        return next((run.drawing for run in reversed(up_to_last) if run.drawing), None)
+
 
 def read_snapshot(db: sqlite3.Connection, checked_out: str) -> Snapshot:
     """Read it from an up-to-date ledger, within the caller's transaction."""
@@ -95,7 +111,7 @@ def read_snapshot(db: sqlite3.Connection, checked_out: str) -> Snapshot:
     phase_of = {run.id: phase.number for phase in phases for run in phase.runs}
     measurements = read_measurements(db)
     occurrences = sorted(
-        _occurrences(db, table.headers, phase_of, moves, last, measurements) if last else (),
+        read_occurrences(db, table.headers, phase_of, moves, last, measurements) if last else (),
         key=lambda each: each.run.position,
     )
     up_to_last = runs[: last.position] if last else []
@@ -187,60 +203,3 @@ class _Names:
             name = f"{stem} ({self._uses[stem]})"
         self._taken.add(name)
         return name
-
-
-def _occurrences(
-    db: sqlite3.Connection,
-    headers: Mapping[int, RunHeader],
-    phase_of: Mapping[str, int],
-    moves: Moves,
-    last: RunHeader,
-    measurements: Measurements,
-) -> Iterator[Occurrence]:
-    stored = db.execute("SELECT number, key, content, text FROM failures")
-    failures = {number: failure_from_row(*row) for number, *row in stored}
-    if not failures:
-        return
-    known = KnownTests(db)
-    rows = db.execute(
-        "SELECT run, failure, test, cleared_by, clean_inputs_before, clean_draws_before, origin,"
-        " draw, origin_draws, is_old_test, passed_before, passed_on_retry, role, hits"
-        " FROM ledger_failures JOIN failures ON number = failure ORDER BY key, digest"
-    )
-    for number, failure, test, cleared_by, inputs_before, draws_before, parent, *rest in rows:
-        *facts, role, hits = rest
-        clearance = None
-        if cleared_by is not None and _holds(
-            last, headers[number], headers[cleared_by], measurements
-        ):
-            clearance = Clearance(
-                phase_of[headers[cleared_by].id],
-                headers[cleared_by].position,
-                known.clean_inputs - inputs_before,
-                int(known.parent_clean_draws[parent]) - draws_before,
-            )
-        run, ever_passed = headers[number], bool(known.passes[test])
-        original, case_of = moves.original(test), None
-        if role in (Role.CASE, Role.SAMPLED):
-            batch = int(known.batches[original])
-            case_of = WrittenTest(
-                int(known.parents[original]), batch, known.batch_has_passed(parent, batch)
-            )
-        yield Occurrence(  # type: ignore[misc]
-            run,
-            phase_of[run.id],
-            failures[failure],
-            original,
-            parent,
-            *facts,
-            ever_passed=ever_passed,
-            clearance=clearance,
-            role=role,
-            case_of=case_of,
-            hits=hits,
-        )
-
-
-def _holds(last: RunHeader, failed: RunHeader, cleared: RunHeader, known: Measurements) -> bool:
-    has_failed, has_passed = (has_same_product(last, each, known) for each in (failed, cleared))
-    return is_cleared_for(last, failed, cleared, has_that_product=has_failed and not has_passed)

@@ -20,8 +20,9 @@ from ..runs.revisions import Parents
 from ..runs.run import Run
 from ..text.wording import suggestion
 from .add import admitted, admitted_replay, concealed, masked_coverage, storable, stored_twin
-from .counting.ledger import is_up_to_date, update_ledger
+from .counting.ledger import update_ledger
 from .counting.moves import Moves
+from .counting.tables import is_up_to_date
 from .killed import has_notes, store_killed_runs
 from .measuring import Project, measure
 from .merging import Changed, merge_into

@@ -3,12 +3,15 @@
 A failure waits for its test to pass. A pass on the same code makes it *flaky*. A pass on code that
 may have been fixed *clears* it, and a defect is fixed once all of its failures are cleared. A
 *regression* is a defect whose tests had all passed on another revision before they hit it.
+
+A random-input test may pass by luck. Its failure is *proven* fixed once its seeds pass, and without
+that `luck.py` says how long its test must stay clean.
 """
 
 import math
 import re
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ..failures.records import DefectRecord, Occurrence
@@ -16,12 +19,11 @@ from ..runs.header import RunHeader
 from ..runs.result import Outcome, Result, full_name
 from ..runs.retries import can_be_flaky, is_rerun
 from ..text.wording import counted
+from .luck import Lacking, lacking_after
 from .order import Ancestry
 
 Status = Literal["open", "fixed", "assumed fixed", "accepted"]
 
-# A defect that is still there escapes this many times its usual wait only once in twenty.
-_CLEAN_WAITS = 3
 _SUBTEST_OPENING = re.compile(r" [(\[]")
 
 
@@ -46,9 +48,18 @@ def is_same_suite(one: RunHeader, other: RunHeader, *, are_nested: bool) -> bool
 
 def clears(outcome: Outcome, run: RunHeader, failed_in: RunHeader) -> bool:
     """The test passed at its first attempt, where it had failed, on code that may be fixed."""
-    # A pass on Linux says nothing of a failure on Windows.
-    places = {run.environment, failed_in.environment} - {""}
-    return outcome is Outcome.PASSED and len(places) < 2 and _may_follow_fix(run, failed_in)
+    is_pass_there = outcome is Outcome.PASSED and _may_be_same_place(run, failed_in)
+    return is_pass_there and _may_follow_fix(run, failed_in)
+
+
+def voids_seeds(passed_in: RunHeader, failed_in: RunHeader) -> bool:
+    """Seeds that pass where nothing can have been fixed do not repeat their failure."""
+    return _may_be_same_place(passed_in, failed_in) and not _may_follow_fix(passed_in, failed_in)
+
+
+def _may_be_same_place(one: RunHeader, other: RunHeader) -> bool:
+    """A pass on Linux says nothing of a failure on Windows."""
+    return len({one.environment, other.environment} - {""}) < 2
 
 
 def _may_follow_fix(run: RunHeader, earlier: RunHeader) -> bool:
@@ -143,6 +154,17 @@ def is_flaky(failure: Occurrence) -> bool:
     return failure.passed_on_retry or failure.stored.result.outcome is Outcome.FLAKY
 
 
+def is_proven(failure: Occurrence) -> bool:
+    """Its seeds passed on code that may be fixed, and never on code that failed with them."""
+    clearance = failure.clearance
+    return clearance is not None and clearance.is_proof and not failure.has_void_seeds
+
+
+def awaits_proof(failure: Occurrence) -> bool:
+    """Whether it has seeds that could still prove it fixed."""
+    return bool(failure.stored.failure.seeds) and not (failure.has_void_seeds or is_proven(failure))
+
+
 def is_regression(defect: DefectRecord) -> bool:
     """Each of its tests had passed on another revision before it first hit the defect."""
     firsts = {each.stored.key: each for each in reversed(defect.occurrences)}
@@ -155,7 +177,8 @@ def was_reopened(defect: DefectRecord) -> bool:
     for each in defect.occurrences:
         if 0 < cleared_at < each.run.position:
             return True
-        proof = None if each.stored.result.fresh_input else each.clearance
+        may_be_luck = each.stored.result.fresh_input and not is_proven(each)
+        proof = None if may_be_luck else each.clearance
         cleared_at = max(cleared_at, proof.position if proof else math.inf)
     return False
 
@@ -184,6 +207,8 @@ class DefectStatus:
     reason: str
     is_by_rule: bool = False
     """Whether only a user's rule says that it is fixed."""
+    lacking: Lacking | None = None
+    """Set if it is open only because its passes may be luck."""
 
 
 def status_of(
@@ -200,7 +225,7 @@ def status_of(
     if _is_closed_by_rule(defect, end):
         return DefectStatus("fixed", "A rule says that it is fixed.", is_by_rule=True)
     if by_tests.status == "open":
-        return DefectStatus("open", f"{by_tests.reason} {_how_to_close(defect, end)}")
+        return replace(by_tests, reason=f"{by_tests.reason} {_how_to_close(defect, end)}")
     return by_tests
 
 
@@ -236,24 +261,24 @@ def _why_waiting(occurrence: Occurrence) -> str:
 
 
 def _after_random_passes(failures: Sequence[Occurrence], inputs_per_hit: float) -> DefectStatus:
-    """Enough clean inputs in all, and from its own tests: others may never come near it."""
-    latest = {each.parent: each for each in failures}.values()
-    hits = len({(each.stored.key, each.draw) for each in failures})
-    draws_per_hit = sum(each.parent_draws for each in latest) / hits
-    clean_draws = sum(each.clearance.clean_draws for each in latest if each.clearance)
-    clean_inputs = min(each.clearance.clean_inputs for each in failures if each.clearance)
-    for lacking, unit in (
-        (_CLEAN_WAITS * inputs_per_hit - clean_inputs, "more clean input"),
-        (_CLEAN_WAITS * draws_per_hit - clean_draws, "more clean execution"),
-    ):
-        if (whole := math.ceil(round(lacking, 6))) > 0:
-            to_go = f"{counted(whole, unit)} to go"
-            return DefectStatus(
-                "open", f"Its random-input tests pass now, which may be luck: {to_go}."
-            )
+    if all(map(is_proven, failures)):
+        return DefectStatus("fixed", "Its failing draws were repeated, and pass now.")
+    lacking = lacking_after(failures, inputs_per_hit)
+    own_unit = "draw" if any(each.parent_drew for each in failures) else "execution"
+    for number, unit in zip(lacking, ("input", own_unit), strict=True):
+        if number:
+            to_go = f"{counted(number, f'more clean {unit}')} to go"
+            reason = f"Its random-input tests pass now, which may be luck: {to_go}."
+            return DefectStatus("open", reason, lacking=lacking)
     return DefectStatus(
         "assumed fixed", "Its random-input tests have stayed clean for long enough."
     )
+
+
+def is_settled_by_rule(defect: DefectRecord, end: HistoryEnd) -> bool:
+    """Whether a rule accepts or closes it, so that nobody waits for its tests."""
+    is_closed = not _fails_now(defect, end) and _is_closed_by_rule(defect, end)
+    return bool(defect.rule.accepted) or is_closed
 
 
 def _is_closed_by_rule(defect: DefectRecord, end: HistoryEnd) -> bool:

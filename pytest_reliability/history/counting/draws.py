@@ -1,6 +1,6 @@
 """What the tests of one run drew: how many of their inputs failed, and how many were new."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ...failures.stored import StoredFailure
 from ...rules.inputs import failing_inputs
 from ...runs.columns import Mask, Numbers
+from ...runs.drawing import key_of_seeds
 from ...runs.header import RunHeader
 from ...runs.result import Outcome
 from ..storage.numbering import NumberedResults
@@ -46,15 +47,12 @@ def failing_of(
     return failing
 
 
-def exhausted_before(
-    run: RunHeader, its_phase: Sequence[RunHeader], parents: Numbers, numbers: Mapping[str, int]
-) -> Mask:
-    """Which tests an earlier run of the phase exhausted. `numbers` are those of the parents."""
-    spent = {
-        numbers.get(test.function, -1)
-        for each in its_phase
-        if each.drawing and each.position < run.position and each.revision == run.revision
-        for test in each.drawing.tests
-        if test.exhausted
-    }
-    return np.isin(parents, list(spent))
+def exhausted_in(runs: Iterable[RunHeader], parents: Numbers, numbers: Mapping[str, int]) -> Mask:
+    """Which tests any of these runs exhausted, given their parents and each parent's number."""
+    tests = (test for run in runs if run.drawing for test in run.drawing.tests)
+    return np.isin(parents, [numbers.get(test.function, -1) for test in tests if test.exhausted])
+
+
+def seeds_key(stored: StoredFailure) -> int | None:
+    """What a run that repeats the failure's draws notes, if it has seeds."""
+    return key_of_seeds(stored.key, stored.failure.seeds) if stored.failure.seeds else None

@@ -6,7 +6,6 @@ from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...rules.input_counts import starts_of
 from ...runs.case_names import Role
@@ -17,12 +16,16 @@ NO_PHASE = 0
 """Phases are numbered from 1."""
 
 _NO_REVISION, _SEVERAL_REVISIONS = 0, 1
-_BY_TEST, _BY_PARENT = 8, 2
+_BY_TEST, _BY_PARENT = 8, 5
+_TYPES = [np.int32] * _BY_TEST + [np.int64] * _BY_PARENT
 _MOST_SUPPLIED = 2**31 - 1
 
 
 class KnownTests:
-    """Columns with an entry for each test number, and two with one for each parent's."""
+    """Columns with an entry for each test number, and some with one for each parent's.
+
+    A parent's `draws` are executions, and its `examples` are the inputs that those tried.
+    """
 
     def __init__(self, db: sqlite3.Connection) -> None:
         row = db.execute("SELECT clean_inputs, columns FROM ledger_tests").fetchone()
@@ -30,20 +33,21 @@ class KnownTests:
         """How many fresh inputs have passed, in all."""
         self.sampled = marked_as_sampled(db)
         stored = unpack(row[1]) if row else [np.zeros(0)] * (_BY_TEST + _BY_PARENT)
-        self._name_columns([column.astype(np.int32) for column in stored])
+        self._name_columns([column.astype(t) for column, t in zip(stored, _TYPES, strict=True)])
 
-    def _name_columns(self, columns: list[NDArray[np.int32]]) -> None:
+    def _name_columns(self, columns: list[Numbers]) -> None:
         self._columns = columns
         self.first_phase, self.last_phase, self._passed_on, self.passes, self.draws = columns[:5]
         self.batches, self.parents, self.supplied = columns[5:_BY_TEST]
-        self.parent_draws, self.parent_clean_draws = columns[_BY_TEST:]
+        self.parent_draws, self.parent_clean_draws = columns[_BY_TEST:-3]
+        self.parent_examples, self.parent_clean_examples, self.parent_drew = columns[-3:]
 
     def grow(self, tests: int, parents: int) -> None:
         """Make room for so many tests and parents in all."""
         sizes = [tests] * _BY_TEST + [parents] * _BY_PARENT
         if sizes == list(map(len, self._columns)):
             return
-        grown = [np.zeros(size, dtype=np.int32) for size in sizes]
+        grown: list[Numbers] = [np.zeros(size, t) for size, t in zip(sizes, _TYPES, strict=True)]
         for new, old in zip(grown, self._columns, strict=True):
             new[: len(old)] = old
         self._name_columns(grown)

@@ -22,19 +22,14 @@ from ...text.progress import progress
 from ..storage.commits import read_commits
 from ..storage.numbering import NumberedResults
 from ..storage.runs import RunTable
-from .draws import exhausted_before, failing_of
+from .draws import exhausted_in, failing_of, seeds_key
 from .input_rows import input_rows
 from .known_tests import NO_PHASE, KnownTests
 from .moves import MoveContext, Moves
 from .phase_counts import PhaseCounter, recount_phases
 from .same_names import SameNamedTests
 from .settling import Settler
-from .tables import is_current, start_afresh
-
-
-def is_up_to_date(db: sqlite3.Connection) -> bool:
-    """Whether the ledger has entered every stored run."""
-    return is_current(db) and not db.execute("SELECT 1 FROM runs WHERE position = 0").fetchone()
+from .tables import is_current, is_up_to_date, start_afresh
 
 
 def update_ledger(db: sqlite3.Connection, runs: RunTable) -> None:
@@ -87,13 +82,13 @@ class _Ledger:
         counter = PhaseCounter(self._db, run.phase_key)
         failures = self._runs.failures(number)
         failing = failing_of(run, executed, numbering.keys, failures.values())
-        its_phase = self._runs_by_phase[run.phase_key]
-        spent = exhausted_before(run, its_phase, executed.parents, numbering.parent_numbers)
+        spent = exhausted_in(self._earlier_alike(run), executed.parents, numbering.parent_numbers)
         fresh = counter.enter(run, executed, self._known, failing=failing, was_exhausted=spent)
         counter.note_skips(results)
         counter.note_vanished(numbering.parent_names)
         self._markers_changed |= self._known.note_markers(executed.parents, executed.roles)
         self._settler.apply(number, counter.number, results)
+        self._settler.prove(number, failed_again=set(map(seeds_key, failures.values())))
         context = MoveContext(executed.tests, self._known, self._same_named)
         self._guess_moves(run, counter.number, executed, context)
         self._remember(run, counter.number, executed, fresh, failing)
@@ -102,6 +97,11 @@ class _Ledger:
                 self._save_phase(PhaseCounter(self._db, self._key_of(phase)), run)
         self._save_phase(counter, run)
         self._enter_failures(number, counter.number, executed, fresh, failures)
+
+    def _earlier_alike(self, run: RunHeader) -> list[RunHeader]:
+        """The earlier runs of its phase that are not known to have tested other code."""
+        earlier = (r for r in self._runs_by_phase[run.phase_key] if r.position < run.position)
+        return [each for each in earlier if each.revision == run.revision]
 
     def _save_phase(self, counter: PhaseCounter, latest: RunHeader) -> None:
         def shares_revision(phase: int) -> bool:
@@ -163,6 +163,13 @@ class _Ledger:
         known.draws[tests[is_drawn]] += 1
         np.add.at(known.parent_draws, executed.parents[is_drawn], 1)
         np.add.at(known.parent_clean_draws, executed.parents[is_drawn & has_passed], 1)
+        # An exhausted test has no new inputs, but it tries every one that could hit its defects.
+        is_spent = exhausted_in([run], executed.parents, self._runs.numbering.parent_numbers)
+        rows = np.flatnonzero(is_drawn | is_spent)
+        parents, examples = executed.parents[rows], executed.examples[rows]
+        np.add.at(known.parent_examples, parents, examples)
+        np.add.at(known.parent_clean_examples, parents, examples - failing[rows])
+        known.parent_drew[parents] |= bool(run.drawing)
 
     def _enter_failures(
         self,
@@ -189,7 +196,10 @@ class _Ledger:
                 "role": int(executed.roles[row]),
                 "draw": int(known.draws[test]),
                 "hits": hits and new_hits(hits, examples=examples, new_inputs=int(fresh[row])),
+                "is_random": not is_fixed,
+                "seeds": seeds_key(stored),
                 "origin_draws": int(known.parent_draws[parent]),
+                "origin_examples": int(known.parent_examples[parent]),
                 "is_old_test": is_fixed and bool(known.first_phase[test] < phase),
                 "passed_before": is_fixed and known.passed_on_other_revision(test, revision),
             }

@@ -1,7 +1,8 @@
-"""What a run does to the failures before it: it clears them, shows them flaky, or revives them."""
+"""What a run does to the failures before it: clear, prove or revive them, or show them flaky."""
 
 import sqlite3
 from collections import defaultdict
+from collections.abc import Container
 from functools import cache
 
 import numpy as np
@@ -15,6 +16,8 @@ from ..storage.numbering import NumberedResults
 from ..storage.runs import RunTable
 from .known_tests import KnownTests
 from .stand_ins import StandIns, Waiting
+
+_WAITING = "SELECT run, failure, test, origin, is_random FROM ledger_failures"
 
 
 class Settler:
@@ -42,8 +45,7 @@ class Settler:
         self._revive(number)
         self._dismiss_stand_ins(results)
         waiting: dict[int, list[Waiting]] = defaultdict(list)
-        query = "SELECT run, failure, test, origin FROM ledger_failures WHERE cleared_by IS NULL"
-        for row in self._db.execute(query).fetchall():
+        for row in self._db.execute(f"{_WAITING} WHERE cleared_by IS NULL").fetchall():
             waiting[row[2]].append(Waiting(*row))
         rows = positions_in(results.tests, np.array(list(waiting), dtype=np.int64)).tolist()
         absent = []
@@ -52,11 +54,23 @@ class Settler:
                 absent += failures
             elif (outcome := Outcome(results.outcomes[row])) in (Outcome.PASSED, Outcome.FLAKY):
                 for each in failures:
-                    self._settle(each, number, outcome, is_random=bool(results.is_random[row]))
+                    is_random = bool(each.is_random or results.is_random[row])
+                    self._settle(each, number, outcome, is_random=is_random)
         # Only the test itself can show that it is flaky.
         clearable = [each for each in absent if self._clears(each, number, Outcome.PASSED)]
         for each in self._stand_ins.passed_for(clearable, number, phase, results):
             self._clear(each, number, by_stand_in=True)
+
+    def prove(self, number: int, failed_again: Container[int | None]) -> None:
+        """Apply the seeds that passed in a run, but for any that failed in another part of it."""
+        headers = self._runs.headers
+        for key in (each for each in headers[number].passed_seeds if each not in failed_again):
+            rows = self._db.execute(f"{_WAITING} WHERE seeds = ? AND NOT is_proof", (key,))
+            for each in map(Waiting._make, rows.fetchall()):
+                if self._clears(each, number, Outcome.PASSED):
+                    self._clear(each, number, is_proof=True)
+                elif defect_status.voids_seeds(headers[number], headers[each.run]):
+                    self._db.execute("INSERT OR IGNORE INTO ledger_void_seeds VALUES (?)", (key,))
 
     def _revive(self, number: int) -> None:
         headers, undoes = self._runs.headers, defect_status.undoes_clearing
@@ -68,7 +82,7 @@ class Settler:
         ]
         self._clearings.difference_update(undone)
         self._db.executemany(
-            "UPDATE ledger_failures SET cleared_by = NULL"
+            "UPDATE ledger_failures SET cleared_by = NULL, is_proof = 0"
             " WHERE run = ? AND cleared_by = ? AND cleared_on_older_code = ?",
             undone,
         )
@@ -97,22 +111,31 @@ class Settler:
         headers = self._runs.headers
         return defect_status.clears(outcome, headers[number], headers[failure.run])
 
-    def _clear(self, failure: Waiting, number: int, *, by_stand_in: bool = False) -> None:
+    def _clear(
+        self, failure: Waiting, number: int, *, by_stand_in: bool = False, is_proof: bool = False
+    ) -> None:
+        """A proof takes the place of an earlier clearing, but keeps the clean inputs since that."""
         run, earlier = self._runs.headers[number], self._runs.headers[failure.run]
         is_older = defect_status.is_older_code(run, earlier, self._first_tested)
         self._clearings.add((failure.run, number, is_older))
         self._update(
             failure,
+            " AND cleared_by IS NULL",
+            clean_draws_before=int(self._known.parent_clean_draws[failure.parent]),
+            clean_examples_before=int(self._known.parent_clean_examples[failure.parent]),
+            clean_inputs_before=self._known.clean_inputs,
+        )
+        self._update(
+            failure,
             cleared_by=number,
             cleared_on_older_code=is_older,
             cleared_by_stand_in=by_stand_in,
-            clean_draws_before=int(self._known.parent_clean_draws[failure.parent]),
-            clean_inputs_before=self._known.clean_inputs,
+            is_proof=is_proof,
         )
 
-    def _update(self, failure: Waiting, **values: int) -> None:
+    def _update(self, failure: Waiting, condition: str = "", **values: int) -> None:
         assignments = ", ".join(f"{column} = ?" for column in values)
         self._db.execute(
-            f"UPDATE ledger_failures SET {assignments} WHERE run = ? AND failure = ?",
+            f"UPDATE ledger_failures SET {assignments} WHERE run = ? AND failure = ?{condition}",
             (*values.values(), failure.run, failure.failure),
         )

@@ -32,6 +32,7 @@ class Waiting(NamedTuple):
     failure: int
     test: int
     parent: int
+    is_random: bool
 
 
 class _Later(NamedTuple):
