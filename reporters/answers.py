@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pytest_reliability.assessment.gate import AS_IT_STANDS, describe_threshold
+from pytest_reliability.assessment.gate import AS_IT_STANDS, CLEAN_DRAWS, describe_threshold
 from pytest_reliability.assessment.stopping import leading_inputs, leading_phases
 from pytest_reliability.assessment.types import Assessment
 from pytest_reliability.assessment.written_tests import NEW_TESTS
@@ -217,8 +217,22 @@ def more_testing(assessment: Assessment) -> Answer:
 
 
 def needs_draws(assessment: Assessment) -> bool:
+    """Whether the way to the target is told in draws."""
+    return only_draws_count(assessment) or lacks_clean_draws(assessment)
+
+
+def lacks_clean_draws(assessment: Assessment) -> bool:
+    """Whether too few draws in a row have passed."""
+    return _is_unmet(assessment, CLEAN_DRAWS)
+
+
+def only_draws_count(assessment: Assessment) -> bool:
     """Whether new tests find bugs so often that more of them cannot meet the target."""
-    return any(rule.name == NEW_TESTS and not rule.passed for rule in assessment.verdict.rules)
+    return _is_unmet(assessment, NEW_TESTS)
+
+
+def _is_unmet(assessment: Assessment, name: str) -> bool:
+    return any(rule.name == name and not rule.passed for rule in assessment.verdict.rules)
 
 
 def further_unit(assessment: Assessment, kind: str = "") -> str:

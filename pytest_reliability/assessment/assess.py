@@ -17,6 +17,7 @@ from ..settings.values import Settings
 from .backtest import backtest, last_change
 from .campaign import Campaign
 from .charts import LazyCharts
+from .drawing import summarise_drawing
 from .fitting import Fitter
 from .fix_history import fix_history
 from .gate import Facts, decide
@@ -73,8 +74,9 @@ def assess(
         refutation(past_forecasts, settings),
         list(outlook.written_tests.checks()),
         outlook.written_tests.fall_short,
+        outlook.streak,
     )
-    variants = sensitivity(campaign, fitter, posterior, outlook.own_stopping.inputs)
+    variants = sensitivity(campaign, fitter, posterior, outlook.own_inputs)
     change = last_change(campaign, exact, phases[-1], facts.defects) if phases[1:] else None
     size = stopping.phase_inputs
     assessment = Assessment(
@@ -117,6 +119,7 @@ def assess(
         ),
         charts=LazyCharts(planner.campaign, fitter, planner.posterior, stopping),
         draws=getattr(posterior, "draws", None),
+        drawing=summarise_drawing(facts, outlook),
     )
     return _overruled(assessment) if outlook.is_overruled else assessment
 

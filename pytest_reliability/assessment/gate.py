@@ -21,19 +21,21 @@ from ..text.wording import (
     percent,
     rounded_up,
 )
+from .advice import UNTIL_COMMAND, WAYS_TO_DRAW
 from .campaign import Campaign
 from .stopping import leading_inputs, leading_phases
+from .streak import Streak
 from .types import Check, Defect, FlakyTest, Ignored, Refutation, Stopping, Verdict
 
 HOW_TO_START = "Record a run with pytest --reliability-report, or pytest-reliability add PATH."
 HOW_TO_GET_INPUTS = (
-    "Re-runs and more parameter cases add next to none: write new tests, mark tests that draw "
-    "random input with @pytest.mark.fresh_input, or those whose cases are a sample of real use "
-    "with @pytest.mark.sampled_inputs."
+    f"Re-runs and more parameter cases add next to none: write new tests, or {WAYS_TO_DRAW}"
 )
 AS_IT_STANDS = "That is for the code as it stands; further changes may need more."
 SOURCES = "inputs from"
 """The name of the row that says where the evidence comes from."""
+CLEAN_DRAWS = "clean draws"
+"""The name of the streak's row."""
 FEWEST_TO_SHARE = 20
 """Among fewer inputs, it is no news that a few tests supply most."""
 _FEW_TESTS = 3
@@ -61,6 +63,17 @@ class Facts:
     written_tests: Sequence[Check]
     needs_draws: bool
     """Whether written tests cannot meet the target, so that `stopping` is in draws."""
+    streak: Streak | None
+
+    @property
+    def meets_target(self) -> bool:
+        """Whether the reliability has reached the confidence."""
+        return self.reliability >= self.campaign.settings.confidence and self.evidence.inputs > 0
+
+    @property
+    def streak_to_go(self) -> int:
+        """The further clean draws that the streak needs, if there is one."""
+        return self.streak.to_go(self.threshold.value) if self.streak else 0
 
     def with_status(self, status: str) -> list[Defect]:
         """The defects that are open, accepted and so on."""
@@ -87,8 +100,7 @@ def decide(facts: Facts) -> Verdict:
 
 
 def _reliability(facts: Facts) -> Iterator[Check]:
-    confidence = facts.campaign.settings.confidence
-    is_met = facts.reliability >= confidence and facts.evidence.inputs > 0
+    confidence, is_met = facts.campaign.settings.confidence, facts.meets_target
     target = describe_threshold(facts.threshold, is_rate=bool(facts.evidence.counts))
     yield Check(
         "reliability",
@@ -98,6 +110,24 @@ def _reliability(facts: Facts) -> Iterator[Check]:
         reason="testing has not yet reached the reliability target",
         advice=() if is_met else tuple(_advice_on_inputs(facts)),
         is_disproof=facts.evidence.found >= FEW_DEFECTS,
+    )
+
+
+def _clean_draws(facts: Facts) -> Iterator[Check]:
+    streak = facts.streak
+    if streak is None or not (required := streak.required(facts.threshold.value)):
+        return
+    after = f", after {counted(streak.setbacks, 'run')} in which a draw failed"
+    yield Check(
+        CLEAN_DRAWS,
+        required=f"at least {required:,} in a row" + after * bool(streak.setbacks),
+        observed=f"{streak.draws:,}",
+        passed=not facts.streak_to_go,
+        reason="too few draws in a row have passed",
+        advice=(
+            f"Make {counted(facts.streak_to_go, 'more draw')} without a failure: "
+            f"run {UNTIL_COMMAND}, or allow it longer.",
+        ),
     )
 
 
@@ -214,6 +244,7 @@ _RULES = (
     _reliability,
     _open_defects,
     _last_run,
+    _clean_draws,
     _untested_change,
     _written_tests,
     _past_forecasts,
@@ -255,8 +286,11 @@ def _advice_on_inputs(facts: Facts) -> Iterator[str]:
     if inputs is None:
         yield "No realistic amount of testing reaches this threshold. Choose a looser one."
         return
+    if facts.streak_to_go and inputs == facts.streak_to_go:
+        return  # The streak's own advice says the same.
     unit = ("more unit of testing", "more units of testing") if is_rate else ("more fresh input",)
-    unit = ("more draw",) if facts.needs_draws else unit
+    in_draws = facts.needs_draws or facts.streak_to_go > 0
+    unit = ("more draw",) if in_draws else unit
     wanted = counted(max(1, inputs if stopping.best_case_leads else rounded_up(inputs)), *unit)
     if stopping.best_case_leads:
         sentence = f"Run {wanted} without a new failure"
@@ -267,7 +301,7 @@ def _advice_on_inputs(facts: Facts) -> Iterator[str]:
         each = amount(stopping.phase_inputs)
         sentence += f": {counted(phases, 'more phase')} of {each}, to stop after phase {phase:,}"
     yield f"{sentence}. {AS_IT_STANDS}" if facts.campaign.is_changing else f"{sentence}."
-    if not (is_rate or facts.needs_draws) and not _makes_fresh_inputs(facts.campaign, stopping):
+    if not (is_rate or in_draws) and not _makes_fresh_inputs(facts.campaign, stopping):
         yield HOW_TO_GET_INPUTS
 
 

@@ -8,6 +8,7 @@ from .campaign import Campaign
 from .fitting import Fitter
 from .past import Past
 from .stopping import Planner, leading_inputs
+from .streak import streak_of
 from .written_tests import WrittenTests
 
 
@@ -21,9 +22,10 @@ class Outlook:
         has_past = past.replays or past.unread or past.refusal or past.is_cut_off
         are_needed = bool(has_past) and not self._do_draws_suffice()
         self.written_tests = WrittenTests(past, settings, are_needed=are_needed)
-        self.planner = Planner(campaign, fitter, posterior)
-        self.own_stopping = self.planner.stopping
-        """The model's, whatever the replay says."""
+        self.streak = streak_of(campaign, counts_written_tests=not self.written_tests.are_in_doubt)
+        self.planner = self._of_all_inputs = Planner(campaign, fitter, posterior, self.streak)
+        self.own_inputs = self.planner.inputs_by_model
+        """The further inputs that the model needs, whatever the replay and the streak say."""
         self.risk, self.reliability = posterior.risk, fitter.reliability(posterior)
         self.is_overruled = False
         chance, limit = self.written_tests.chance, settings.max_risk
@@ -34,8 +36,20 @@ class Outlook:
                 self.risk, self.is_overruled = chance, True
                 self.reliability = min(self.reliability, chance.cdf(limit))
         if self.written_tests.fall_short:
-            by_draws = Planner(self._draws, fitter, fitter.fit(self._draws.evidence()))
-            self.planner = max(by_draws, self.planner, key=_distance)
+            self.planner = max(self._of_draws, self.planner, key=_distance)
+
+    def clean_draws_needed(self) -> int | None:
+        """Those after which the model, the streak and the replay's rows are all content."""
+        needed = self._of_all_inputs.stopping.inputs_if_clean
+        if needed is None or all(check.passed for check in self.written_tests.checks()):
+            return needed
+        alone = self._of_draws.stopping.inputs_if_clean
+        return None if alone is None else max(needed, alone, 1)
+
+    @cached_property
+    def _of_draws(self) -> Planner:
+        posterior = self._fitter.fit(self._draws.evidence())
+        return Planner(self._draws, self._fitter, posterior, self.streak)
 
     @cached_property
     def _draws(self) -> Campaign:

@@ -9,6 +9,7 @@ from ..model.posterior import Posterior, Threshold
 from ..model.search import OUT_OF_REACH
 from .campaign import Campaign
 from .fitting import Fitter
+from .streak import Streak
 from .types import CostStop, Plan, Stopping
 
 RECENT_PHASES = 5
@@ -23,18 +24,23 @@ _THRESHOLD_FACTORS = {"risk": (100, 10, 1, 0.1), "size": (4, 2, 1, 0.5)}
 class Planner:
     """Turns the inputs that a threshold needs into phases of testing."""
 
-    def __init__(self, campaign: Campaign, fitter: Fitter, posterior: Posterior) -> None:
+    def __init__(
+        self, campaign: Campaign, fitter: Fitter, posterior: Posterior, streak: Streak | None = None
+    ) -> None:
         self.campaign, self._fitter, self.posterior = campaign, fitter, posterior
+        self._streak = streak
         self._phase_inputs = _whole(
             campaign.settings.phase_inputs or _usual_inputs(campaign), campaign
         )
         self._best_case_leads = posterior.evidence.found < FEW_DEFECTS
+        self.inputs_by_model = fitter.inputs_needed(posterior)
         self.stopping = self._stopping()
 
     def _stopping(self) -> Stopping:
         evidence, exact = self.posterior.evidence, self._fitter.exact()
-        inputs = self._fitter.inputs_needed(self.posterior)
+        inputs = self.inputs_by_model
         if_clean = 0 if inputs == 0 else exact.inputs_needed(exact.fit(evidence), if_clean=True)
+        inputs, if_clean = (self._with_streak(n, exact.threshold) for n in (inputs, if_clean))
         phases, phases_if_clean = (_phases(n, self._phase_inputs) for n in (inputs, if_clean))
         return Stopping(
             inputs=inputs,
@@ -48,13 +54,19 @@ class Planner:
             best_case_leads=self._best_case_leads,
         )
 
+    def _with_streak(self, inputs: int | None, threshold: Threshold) -> int | None:
+        """No plan may stop sooner than the gate would let it."""
+        if self._streak is None or inputs is None:
+            return inputs
+        return max(inputs, self._streak.to_go(threshold.value))
+
     def plans(self) -> tuple[Plan, ...]:
         """The stop for each nearby threshold and size of phase; the best case where that leads."""
         base = self._phase_inputs or self.posterior.evidence.inputs
         sizes = sorted({_whole(base * factor, self.campaign) for factor in _PHASE_FACTORS} - {0})
         plans = []
         for threshold in nearby_thresholds(self._fitter.threshold):
-            inputs = self._leading_inputs(threshold)
+            inputs = self._with_streak(self._leading_inputs(threshold), threshold)
             for size in sizes:
                 phases = _phases(inputs, size)
                 plans.append(Plan(threshold, size, inputs, phases, self._phase_after(phases)))

@@ -12,6 +12,7 @@ from ..model.distribution import Summary
 from ..model.posterior import Threshold
 from ..rules.defect_status import Status
 from ..rules.untested_change import ChangedFile
+from ..runs.drawing import DrawnTest, Stop
 from .chart_data import Charts
 from .fix_figures import FixHistory
 
@@ -140,6 +141,24 @@ class Stopping:
     """Whether `inputs` lies far beyond the testing done."""
     best_case_leads: bool
     """Whether too few defects are known for `inputs` to mean much."""
+
+
+@dataclass(frozen=True)
+class DrawingSummary:
+    """What `--reliability-until` drew, why it stopped, and what is left to draw."""
+
+    stopped_by: Stop
+    seconds: float
+    draws: int
+    failures: int
+    """Part of `draws`."""
+    tests: tuple[DrawnTest, ...]
+    slowest: str | None
+    """The test that limits the pace, of those that can still draw."""
+    draws_needed: int | None
+    """The further clean draws that meet every rule which they can. None if out of reach."""
+    seconds_needed: float | None
+    """For those draws. None also where no pace is known."""
 
 
 @dataclass(frozen=True)
@@ -376,6 +395,7 @@ class Assessment:
     charts: Charts = field(metadata=FOR_DISPLAY, repr=False, compare=False)
     draws: Any = field(metadata=FOR_DISPLAY, repr=False, compare=False)
     """The sampler's draws by parameter, or None."""
+    drawing: DrawingSummary | None = None
 
     @property
     def open_defects(self) -> tuple[Defect, ...]:

@@ -17,6 +17,7 @@ from ..runs.revisions import short_revision
 from ..settings.project import REPLAY_COMMAND
 from ..settings.values import DEFAULT_RISK, Settings
 from ..text.wording import counted, exact_chance, listed, risk_beside
+from .advice import WAYS_TO_DRAW
 from .past import Past
 from .types import Check, NewTests, Replayed, Unrunnable
 
@@ -25,9 +26,8 @@ RUN_REPLAY, REPLAY_AGAIN = f"Run: {REPLAY_COMMAND}", "replay them again"
 UNREAD, NEW_TESTS = "unread commits", "new tests"
 """The names of the gate's rows."""
 HOW_TO_GET_DRAWS = (
-    "Written tests cannot meet the target while new ones find bugs so often, but draws can: mark "
-    "tests that draw random input with @pytest.mark.fresh_input, or those whose cases are a "
-    "sample of real use with @pytest.mark.sampled_inputs."
+    "Written tests cannot meet the target while new ones find bugs so often, but draws can: "
+    + WAYS_TO_DRAW
 )
 _SHALLOW = "this clone is shallow. Run git fetch --unshallow"
 _NO_CHECKOUT = "this is no git checkout. Go to a full clone"
@@ -89,7 +89,18 @@ class WrittenTests:
     @property
     def fall_short(self) -> bool:
         """Whether new tests find bugs too often for the target."""
-        return bool(self.chance and self.chance.cdf(self._target) < self._settings.confidence)
+        return self._are_needed and self._find_bugs_too_often
+
+    @property
+    def are_in_doubt(self) -> bool:
+        """Whether they would hold up the gate, were it not for the draws."""
+        is_unread = self._settings.replay and self._past.is_tested_by_pytest and self._is_unread
+        return is_unread or self._find_bugs_too_often
+
+    @property
+    def _find_bugs_too_often(self) -> bool:
+        record, confidence = self._record, self._settings.confidence
+        return bool(record and record.finds and record.chance.cdf(self._target) < confidence)
 
     def checks(self) -> Iterator[Check]:
         """A row for the new tests, and one for commits that are unread, where there are any."""
@@ -115,8 +126,11 @@ class WrittenTests:
 
     @property
     def _is_held_up(self) -> bool:
-        is_many = self._unread + len(self._unrunnable) >= MANY_UNREAD
-        return self._must_be_read and (is_many or bool(self._past.refusal))
+        return self._must_be_read and self._is_unread
+
+    @property
+    def _is_unread(self) -> bool:
+        return self._unread + len(self._unrunnable) >= MANY_UNREAD or bool(self._past.refusal)
 
     def _unknown(self) -> str:
         if self._past.refusal:

@@ -121,7 +121,7 @@ def _figures(assessment: Assessment) -> Table:
     if assessment.stopping.best_case_leads:
         supposing = "finds nothing, which is the best case"
     caption = f"{answers.reliability(assessment)} The projection supposes that testing {supposing}."
-    if answers.needs_draws(assessment):
+    if answers.only_draws_count(assessment):
         caption += f" {ONLY_DRAWS}"
     elif len(assessment.charts.past) < sum(bool(phase.inputs) for phase in assessment.phases):
         caption += " Of the past, only the latest phases are shown."

@@ -106,6 +106,8 @@ def sensitivity(assessment: Assessment) -> Table:
         )
     if assessment.stopping.best_case_leads:
         intro += " Unlike the best case, the last column allows for new failures."
+    if answers.lacks_clean_draws(assessment):
+        intro += " No row allows for the clean draws that the gate also asks for."
     return Table(
         "Sensitivity",
         intro,

@@ -121,7 +121,7 @@ def reliability(assessment: Assessment, value: float) -> Cell:
 
 
 def _premises(assessment: Assessment) -> str:
-    draws = f" {ONLY_DRAWS}" if answers.needs_draws(assessment) else ""
+    draws = f" {ONLY_DRAWS}" if answers.only_draws_count(assessment) else ""
     return draws + " This is the best case: nothing fails." * assessment.stopping.best_case_leads
 
 

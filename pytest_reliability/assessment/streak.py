@@ -1,0 +1,105 @@
+"""The *streak*: the draws since the last run in which one failed, and how many it must have.
+
+Whoever draws until the gate passes, fixes what fails and draws again has many attempts at a lucky
+pass. The model is also blind to a bug that shares its signature with a fixed one. So once a run has
+drawn until the target, the attempts share the chance of a wrong pass that the confidence allows.
+This needs no model and no grouping. docs/model.md has the argument and the measurements.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from ..defects.catalogue import Catalogue
+from ..failures.records import Occurrence, occurrences_of
+from ..runs.header import RunHeader
+from .campaign import Campaign
+
+MARGIN = 0.08
+"""The first attempt draws this much more than a single one would, to leave room for the others."""
+
+
+@dataclass(frozen=True)
+class Streak:
+    """The clean draws so far, and what decides how many are enough."""
+
+    draws: int
+    setbacks: int
+    """The runs in which a draw failed, from the first that drew until the target."""
+    other_inputs: float
+    """Those that may stand in for draws. There are none once a draw has failed."""
+    confidence: float
+
+    def required(self, max_risk: float) -> int:
+        """So many that code at `max_risk` passes them all only with this attempt's chance."""
+        if max_risk >= 1:  # Only the rate of a counts table can be.
+            return 0
+        doubt, per_draw = 1 - self.confidence, math.log1p(-max_risk)
+        if not self.setbacks:
+            return max(
+                0, math.ceil((1 + MARGIN) * (math.log(doubt) / per_draw - self.other_inputs))
+            )
+        # The first attempt spent doubt ** (1 + MARGIN), and the sum of 1 / (r (r + 1)) is 1.
+        left = doubt - doubt ** (1 + MARGIN)
+        return math.ceil(math.log(left / (self.setbacks * (self.setbacks + 1))) / per_draw)
+
+    def to_go(self, max_risk: float) -> int:
+        """The further clean draws that it needs."""
+        return max(0, self.required(max_risk) - self.draws)
+
+
+def streak_of(campaign: Campaign, *, counts_written_tests: bool) -> Streak | None:
+    """None until a run has drawn until the target. Runs of later commits are left out."""
+    snapshot, settings = campaign.snapshot, campaign.settings
+    end = snapshot.last_run.position if snapshot.last_run else 0
+    runs = [run for phase in campaign.phases for run in phase.runs if run.position <= end]
+    start = min((run.position for run in runs if run.drawing), default=None)
+    if start is None or settings.max_risk is None:
+        return None
+    excused = _excused(campaign.catalogue)
+    # The catalogue may lack a test's further failures, such as those behind a repeated draw.
+    real = {*snapshot.occurrences, *snapshot.further_occurrences} - excused
+    failed = {each.run.position for each in real if _failed_draws(campaign, each)}
+    failed &= {run.position for run in runs}
+    others = sum(campaign.inputs.values()) - sum(campaign.drawn.values())
+    return Streak(
+        draws=_clean_draws(campaign, range(max(failed, default=0) + 1, end + 1), excused),
+        setbacks=sum(position >= start for position in failed),
+        other_inputs=others if counts_written_tests and not failed else 0,
+        confidence=settings.confidence,
+    )
+
+
+def _excused(known: Catalogue) -> set[Occurrence]:
+    """The failures that stand for no defect but those that are accepted or ignored."""
+    waived = {*known.flaky, *occurrences_of([*known.ignored, *known.defects])}
+    return waived.difference(occurrences_of(d for d in known.defects if not d.rule.accepted))
+
+
+def _failed_draws(campaign: Campaign, failure: Occurrence) -> int:
+    """The new draws behind a failure. A sampled case is new only when it first runs."""
+    if (hits := failure.stored.failure.hits) is not None:
+        return hits
+    is_new = failure.stored.result.fresh_input or not failure.is_old_test
+    return int(is_new and campaign.is_draw(failure))
+
+
+def _clean_draws(campaign: Campaign, positions: range, excused: Iterable[Occurrence]) -> int:
+    """The draws that passed in these runs, in which every failure is excused."""
+    passed = Counter({number: each.drawn for number, each in campaign.counter.by_phase.items()})
+    for each in excused:
+        passed[each.phase] -= _failed_draws(campaign, each)
+    return sum(_within(phase.runs, positions, passed[phase.number]) for phase in campaign.phases)
+
+
+def _within(runs: Sequence[RunHeader], positions: range, draws: int) -> int:
+    """The part of a phase's draws that these runs made. Only a drawing says what one run drew."""
+    inside = [run for run in runs if run.position in positions]
+    return max(0, draws if len(inside) == len(runs) else min(draws, _passed_in(inside)))
+
+
+def _passed_in(runs: Iterable[RunHeader]) -> int:
+    """An exhausted test may only have repeated an earlier run's draws."""
+    tests = (test for run in runs if run.drawing for test in run.drawing.tests)
+    return sum(test.draws - test.failures for test in tests if not test.exhausted)
