@@ -14,12 +14,12 @@ from markupsafe import Markup
 from pytest_reliability.assessment.types import Assessment
 from pytest_reliability.text.wording import exact_percent, printable
 
-from . import answers, fix_answers, summary
+from . import answers, drawing_answers, fix_answers, summary
 from .charts import defects
 from .charts.fixes import fixes_chart, work_chart
 from .charts.plot import Chart
 from .charts.reliability import reliability_chart
-from .tables import fixes, history, model, planning, untested
+from .tables import drawing, fixes, history, model, planning, untested
 from .tables.table import Table
 
 Line = Sequence[Chart | Table]
@@ -43,13 +43,14 @@ class Section:
 
 def render(assessment: Assessment) -> str:
     """The whole page."""
-    parts = _of_untested, _of_fixes, _of_estimates, _of_history
+    parts = _of_drawing, _of_untested, _of_fixes, _of_estimates, _of_history
     return _template().render(
         status=assessment.verdict.status,
         headline=answers.HEADLINES[assessment.verdict.status],
         why=assessment.verdict.reason,
         evidence=answers.evidence(assessment) if assessment.phases else "",
         replayed=answers.replayed(assessment),
+        drawn=drawing_answers.outcome(assessment),
         reliability=answers.reliability(assessment),
         sure=f"{assessment.reliability * 10_000 // 1 / 100:.2f}%",
         target=exact_percent(assessment.confidence),
@@ -60,6 +61,11 @@ def render(assessment: Assessment) -> str:
         sections=[each for part in parts for each in part(assessment)],
         method=model.method(assessment),
     )
+
+
+def _of_drawing(assessment: Assessment) -> list[Section]:
+    tables = drawing.tests(assessment)
+    return [Section("drawing", "Drawing", [[table.shortened(MOST_ROWS)]]) for table in tables]
 
 
 def _of_untested(assessment: Assessment) -> list[Section]:

@@ -5,13 +5,15 @@ from urllib.parse import quote
 
 from pytest_reliability.assessment.types import Assessment
 
-from . import answers, fix_answers, summary
+from . import answers, drawing_answers, fix_answers, summary
 from .markdown_text import escape
-from .tables import fixes, history, model, planning, untested
+from .tables import drawing, fixes, history, model, planning, untested
 from .tables.table import Cell, Table
 
 MOST_ROWS = 15
 _MOST_STRETCHES = 12
+_MOST_SEEDS = 10
+"""Each may be long, and GitHub limits the length of a comment."""
 
 _GENERATOR = "<!-- generator: pytest-reliability -->"
 _SIGNS = {
@@ -33,6 +35,8 @@ def _lead(assessment: Assessment) -> Iterator[str]:
     evidence = answers.evidence(assessment) if assessment.phases else ""
     evidence = f"{evidence} {answers.replayed(assessment)}"
     yield f"**{escape(assessment.verdict.reason)}** {escape(evidence)}".strip()
+    if drawn := drawing_answers.outcome(assessment):
+        yield f"**Drawing.** {escape(drawn)}"
     yield _answered(answers.questions(assessment))
     if outlook := f"{answers.next_phase(assessment)} {answers.cheapest(assessment)}".strip():
         yield escape(outlook)
@@ -53,6 +57,8 @@ def _lead(assessment: Assessment) -> Iterator[str]:
 
 
 def _further(assessment: Assessment) -> Iterator[Table]:
+    yield drawing.seeds(assessment).shortened(_MOST_SEEDS)
+    yield from drawing.tests(assessment)
     if past := assessment.fix_history:
         yield fixes.fixed(assessment, past)
         yield fixes.quarters(past).shortened(MOST_ROWS)

@@ -6,6 +6,7 @@ from pytest_reliability.assessment.types import Assessment, Defect, Phase
 from pytest_reliability.runs.revisions import short_revision
 from pytest_reliability.text.wording import amount, clipped, counted, listed, one_in
 
+from ..drawing_answers import repeat_command
 from .table import Cell, Table, Tone, Unfolded, estimate, name, row
 
 MOST_DETAILED = 300
@@ -130,6 +131,8 @@ def _detail(defect: Defect) -> Unfolded:
         for label, lines in _facts(defect)
         if any(lines)
     ]
+    if command := repeat_command(defect):
+        facts.insert(1, ("Repeat", [command]))  # Whole, since part of a seed is no use.
     trace = defect.example and (defect.example.text or defect.example.message)
     return Unfolded(facts, clipped(trace or "", _LONGEST_TRACE).expandtabs(4).splitlines())
 

@@ -1,0 +1,75 @@
+"""What `--reliability-until` did, and how to repeat a failing draw, as plain sentences."""
+
+import math
+import shlex
+
+from pytest_reliability.assessment.drawing import seconds_per_draw
+from pytest_reliability.assessment.types import Assessment, Defect, DrawingSummary
+from pytest_reliability.runs.drawing import DrawnTest
+from pytest_reliability.text.wording import clipped, counted, significant
+
+LONGEST_SEED = 2000
+
+_LONGEST_NAME = 120
+_WHY = {
+    "target": "The target was met",
+    "defect": "A defect was found",
+    "time": "Time was up",
+    "exhausted": "Every strategy was exhausted",
+    "interrupt": "It was interrupted",
+}
+_UNITS = (("day", 86_400), ("hour", 3600), ("minute", 60))
+
+
+def outcome(assessment: Assessment) -> str:
+    """Why it stopped, and what is left to do; nothing if the last run did not draw."""
+    drawing = assessment.drawing
+    if drawing is None:
+        return ""
+    failed = f", of which {drawing.failures:,} failed" if drawing.failures else ""
+    done = f"{counted(drawing.draws, 'draw')} in {duration(drawing.seconds)}{failed}"
+    sentences = f"{_WHY[drawing.stopped_by]} after {done}.", _to_go(drawing), _limit(drawing)
+    return " ".join(filter(None, sentences))
+
+
+def _to_go(drawing: DrawingSummary) -> str:
+    if drawing.stopped_by in ("defect", "exhausted") or not drawing.draws_needed:
+        return ""
+    # The report's settings or history may not be those of the run.
+    opening = "This report's target needs" if drawing.stopped_by == "target" else "It needs"
+    draws = counted(drawing.draws_needed, "more draw")
+    if drawing.seconds_needed is None:
+        return f"{opening} {draws}, if none fails."
+    longer = duration(math.ceil(drawing.seconds_needed), is_rough=True)
+    return f"{opening} about {longer} longer, for {draws}, if none fails."
+
+
+def _limit(drawing: DrawingSummary) -> str:
+    active = [test for test in drawing.tests if not test.exhausted]
+    slowest = next((test for test in active if test.test == drawing.slowest), None)
+    if slowest is None or len(active) < 2:
+        return ""
+    return f"The pace is limited by {clipped(slowest.test, _LONGEST_NAME)} ({pace(slowest)})."
+
+
+def pace(test: DrawnTest) -> str:
+    """How fast one worker draws from it."""
+    if not test.draws:
+        return f"no draw in {duration(test.seconds)}" if test.seconds else "no draw yet"
+    each = seconds_per_draw(test)
+    if each >= 1:
+        return f"{duration(each)} a draw"
+    return f"{significant(1 / each, 2)} a second" if each else "not timed"
+
+
+def duration(seconds: float, *, is_rough: bool = False) -> str:
+    """In the largest unit of which there are two. A rough one is rounded up to whole units."""
+    unit, length = next((each for each in _UNITS if seconds >= 2 * each[1]), ("second", 1))
+    number = seconds / length
+    return counted(math.ceil(number) if is_rough else round(number, 1 if number < 10 else 0), unit)
+
+
+def repeat_command(defect: Defect) -> str:
+    """The command for its first seed. That comes from a file, and will be pasted into a shell."""
+    seed = next((each for each in defect.seeds if 0 < len(each) <= LONGEST_SEED), None)
+    return f"pytest --reliability-draw={shlex.quote(seed)}" if seed else ""
