@@ -1,8 +1,9 @@
-"""The pytest plugin. Until an option turns it on, it only registers its options and markers."""
+"""The pytest plugin. Until an option turns it on, it only adds options, markers and a fixture."""
 
 import pytest
 
-from .options import add_options, is_on, runs_tests
+from .fixture import fresh_random as fresh_random
+from .options import add_options, is_on, our_options, runs_tests
 
 _MARKERS = (
     "defect(*ids): a failure of this test stands for these defects (pytest-reliability).",
@@ -20,6 +21,10 @@ def pytest_configure(config: pytest.Config) -> None:
     """Register the markers, and load the rest if an option asks for it."""
     for marker in _MARKERS:
         config.addinivalue_line("markers", marker)
+    if (seed := our_options(config)["draw"]) is not None:
+        from .drawing.repeats import NamedDraw
+
+        config.pluginmanager.register(NamedDraw(seed), "reliability-named-draw")
     if is_on(config) and not runs_tests(config):
         from .junit_file import NoTestRuns
 

@@ -6,6 +6,7 @@ from ..errors import ReliabilityError
 from ..settings.project import load_settings
 from ..text.wording import printable
 from .collection import Collection
+from .draws import Draws, activate_in_worker
 from .faults import Faults
 from .hidden_failures import HiddenFailures
 from .hypothesis_examples import ExampleCounter
@@ -14,6 +15,7 @@ from .marks import Annotator
 from .options import PREFIX, our_options
 from .recorder import Recorder
 from .request import read_request, shard_of
+from .run_maker import RunMaker
 from .session import Session
 
 
@@ -37,4 +39,8 @@ def activate(config: pytest.Config) -> None:
         journal = Journal(request, collection, recorder, faults)
         register(recorder, "reliability-recorder")
         register(journal, "reliability-journal")
-        register(Session(request, collection, recorder, journal, faults), "reliability-session")
+        maker = RunMaker(collection, recorder, journal)
+        register(Session(request, maker, faults), "reliability-session")
+        register(Draws(request, maker, faults), "reliability-draws")
+    else:
+        activate_in_worker(config, settings)

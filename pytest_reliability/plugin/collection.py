@@ -11,6 +11,7 @@ import pytest
 
 from .faults import Faults
 from .marks import is_repeated_copy
+from .reports import as_text
 from .selection import is_chosen, splitter
 
 _LEFT_OUT, _HAS_REMOVED, _PROPERTIES = (
@@ -72,7 +73,7 @@ class Collection:
             if (output := getattr(self._config, "workeroutput", None)) is not None:
                 output[_LEFT_OUT], output[_HAS_REMOVED] = list(self.left_out), self.has_removed
                 output[_PROPERTIES] = {
-                    item.nodeid: [(str(name), str(value)) for name, value in item.user_properties]
+                    item.nodeid: as_text(item.user_properties)
                     for item in session.items
                     if item.user_properties
                 }

@@ -9,6 +9,7 @@ from ..readers import properties
 from ..readers.references import issues_in, keys_in
 from ..rules.inputs import draws_random_input
 from .faults import Faults
+from .fixture import FIXTURE
 from .hypothesis_examples import repeats_its_examples
 
 Property = tuple[str, object]
@@ -28,20 +29,21 @@ class Annotator:
         """Annotate every test that will run."""
         with self._faults:
             for item in session.items:
-                _annotate(item)
+                annotate(item)
 
     def pytest_exception_interact(self, node: pytest.Item | pytest.Collector) -> None:
         """A running test can add marks to itself. Its teardown's report will carry them."""
         if isinstance(node, pytest.Item):
             with self._faults:
-                _annotate(node)
+                annotate(node)
 
 
-def _annotate(item: pytest.Item) -> None:
+def annotate(item: pytest.Item) -> None:
+    """Bring a test's properties up to date with its marks."""
     marks = [mark for mark in item.iter_markers() if mark.name in _USED_MARKS]
-    if not marks and not is_repeated_copy(item):
+    if not (marks or is_repeated_copy(item) or _uses_fresh_random(item)):
         return
-    found = [*_defect_properties(marks), *_input_properties(item, marks)]
+    found = [*_defect_properties(marks), *_input_properties(item)]
     if found:
         earlier = item.stash.get(_ADDED, [])
         item.user_properties[:] = [*found, *(p for p in item.user_properties if p not in earlier)]
@@ -96,20 +98,30 @@ def _ids(value: object) -> list[str]:
     return [] if value is None else [str(value)]
 
 
-def _input_properties(item: pytest.Item, marks: Sequence[pytest.Mark]) -> Iterator[Property]:
-    claims_to = _is_marked(marks, "fresh_input")
+def _input_properties(item: pytest.Item) -> Iterator[Property]:
+    claims_to = claims_fresh_input(item)
     if draws_random_input(claims_to=claims_to, is_seeded=repeats_its_examples(item)):
         yield properties.FRESH_INPUT, "true"
-    if _is_marked(marks, "sampled_inputs"):
+    if said_by_mark(item, "sampled_inputs"):
         yield properties.SAMPLED_INPUTS, "true"
     if is_repeated_copy(item):
         yield properties.REPEAT, "true"
 
 
-def _is_marked(marks: Sequence[pytest.Mark], name: str) -> bool:
+def claims_fresh_input(item: pytest.Item) -> bool:
+    """Whether its mark says so, or failing a mark, its use of `fresh_random`."""
+    said = said_by_mark(item, "fresh_input")
+    return _uses_fresh_random(item) if said is None else said
+
+
+def _uses_fresh_random(item: pytest.Item) -> bool:
+    return FIXTURE in getattr(item, "fixturenames", ())
+
+
+def said_by_mark(item: pytest.Item, name: str) -> bool | None:
     """The closest mark decides, so that `False` on a test overrides its module's mark."""
-    mark = next((each for each in marks if each.name == name), None)
-    return mark is not None and all([*mark.args, *mark.kwargs.values()])
+    mark = item.get_closest_marker(name)
+    return None if mark is None else all([*mark.args, *mark.kwargs.values()])
 
 
 def is_repeated_copy(item: pytest.Item) -> bool:

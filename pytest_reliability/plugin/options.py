@@ -1,5 +1,7 @@
 """The `--reliability-*` options."""
 
+import re
+from argparse import ArgumentTypeError
 from typing import Any
 
 import pytest
@@ -8,7 +10,7 @@ from ..settings.keys import ANALYSIS_KEYS, OUTPUT_FORMATS, PLUGIN_KEYS, shard
 
 PREFIX = "--reliability-"
 
-_SWITCHES = ("report", "gate", "phase", "history", "output", *OUTPUT_FORMATS)
+_SWITCHES = ("report", "gate", "until", "phase", "history", "output", *OUTPUT_FORMATS)
 _RUNS_NO_TESTS = (
     "collectonly",
     "setuponly",
@@ -19,6 +21,16 @@ _RUNS_NO_TESTS = (
     "markers",
     "help",
 )
+_DURATION = re.compile("".join(rf"(?:([0-9]{{1,9}}(?:\.[0-9]+)?){unit})?" for unit in "hms"))
+
+
+def duration(text: str) -> float:
+    """An argparse type for `90s`, `10m` or `1h30m`, in seconds."""
+    match = _DURATION.fullmatch(text)
+    hours, minutes, seconds = (float(each or 0) for each in match.groups()) if match else (0, 0, 0)
+    if not hours + minutes + seconds:
+        raise ArgumentTypeError(f"write a time with its unit, such as 90s, 10m or 2h, not {text!r}")
+    return 3600 * hours + 60 * minutes + seconds
 
 
 def add_options(parser: pytest.Parser) -> None:
@@ -30,6 +42,14 @@ def add_options(parser: pytest.Parser) -> None:
 
     add("report", "record this run and write reliability-report.html", action="store_true")
     add("gate", "the same, and exit 1 unless the verdict is pass", action="store_true")
+    add(
+        "until",
+        "record and report, after drawing random inputs until the target is met, a defect is found "
+        "or this time is up, such as 90s, 10m or 2h",
+        metavar="DURATION",
+        type=duration,
+    )
+    add("draw", "repeat the draw that a failure printed this seed for", metavar="SEED")
     for name, description in OUTPUT_FORMATS.items():
         add(name, f"write {description}", metavar="PATH")
     add("output", "write an extension's format", metavar="FORMAT=PATH", action="append")

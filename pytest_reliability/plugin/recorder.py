@@ -18,12 +18,14 @@ from ..runs.result import Failure, Outcome, Result
 from ..runs.retries import is_retried_attempt, outcome_after_retry
 from .faults import Faults
 from .hidden_failures import hidden_failure
-from .reports import failure_of, message_of, text_of
+from .reports import IS_COUNTED, as_text, failure_of, message_of, text_of
+from .seed_notes import PASSED_SEEDS_ATTRIBUTE
 
 if TYPE_CHECKING:
     from ..runs.run import RunBuilder
 
 Properties = Sequence[tuple[str, object]]
+Amendment = Callable[[Sequence[Result]], list[Result]]
 
 _CRASH = "???"
 """The `when` of xdist's report that a worker died. No teardown follows it."""
@@ -69,6 +71,9 @@ class Recorder:
         self.has_seen_failure = False
         self.on_failure: Callable[[str], None] = lambda node_id: None
         """Called after each report of a test that has failed."""
+        self.passed_seeds: set[int] = set()
+        self.amendments: Mapping[str, Amendment] = {}
+        """For each test that has made further draws, what adds those to its results."""
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         """Note a file that could not be collected, or was skipped as a whole."""
@@ -83,6 +88,9 @@ class Recorder:
         """Note one stage of one attempt at a test."""
         if report.when == "setup" and report.outcome == "passed" and not report.user_properties:
             return  # A third of all reports, and they say nothing.
+        if hasattr(report, IS_COUNTED):
+            self.has_seen_failure |= report.failed
+            return
         with self._faults:
             test = report.nodeid
             key = test, getattr(report, "node", None)
@@ -123,6 +131,7 @@ class Recorder:
 
     def _end(self, report: pytest.TestReport, attempt: _Attempt) -> None:
         test = report.nodeid
+        self.passed_seeds.update(getattr(report, PASSED_SEEDS_ATTRIBUTE, ()))
         if report.when == _CRASH:
             self._notes[test].has_crashed = True
         if not attempt.has_outcome:
@@ -158,11 +167,12 @@ class Recorder:
 
     def beyond_junit(self) -> list[str]:
         """The tests that pytest's JUnit file does not tell the truth about."""
-        return [test for test, notes in self._notes.items() if notes.retried or notes.has_crashed]
+        unusual = (test for test, its in self._notes.items() if its.retried or its.has_crashed)
+        return list(dict.fromkeys([*unusual, *self.amendments]))
 
     def add_results_to(self, builder: "RunBuilder") -> None:
         """Add the results of every test that showed an outcome."""
-        others = self._notes.keys() | {test for test, _ in self._open}
+        others = self._notes.keys() | {test for test, _ in self._open} | set(self.amendments)
         if passes := [junit_identity(test) for test in self._passed if test not in others]:
             builder.add_passes(*zip(*passes, strict=True))
         for test in sorted(others):
@@ -173,11 +183,12 @@ class Recorder:
         notes = self._notes.get(test) or _Notes()
         unended = (each for (name, _), each in self._open.items() if name == test)
         attempts = [*notes.attempts, *(replace(each, has_passed=False) for each in unended)]
-        named = [(str(name), str(value)) for name, value in notes.properties]
-        return [
+        named = as_text(notes.properties)
+        results = [
             describe(Result(*junit_identity(test), outcome, failure), named, xfail_reason)
             for outcome, failure, xfail_reason in self._outcomes(test, notes, attempts)
         ]
+        return self.amendments[test](results) if test in self.amendments else results
 
     def _outcomes(
         self, test: str, notes: _Notes, attempts: Sequence[_Attempt]

@@ -1,9 +1,14 @@
 """A failure in the words of pytest's JUnit file, so that both give the same defect."""
 
+from collections.abc import Iterable
+
 import pytest
 
 from ..failures.text import capped_failure
 from ..runs.result import Failure
+
+IS_COUNTED = "reliability_is_counted"
+"""The attribute of a report that only tells pytest of draws which are counted already."""
 
 
 def failure_of(report: pytest.TestReport) -> Failure:
@@ -26,3 +31,8 @@ def message_of(report: pytest.TestReport) -> str:
 def text_of(report: pytest.TestReport | pytest.CollectReport) -> str:
     """The whole traceback."""
     return str(report.longrepr or "")
+
+
+def as_text(properties: Iterable[tuple[str, object]]) -> list[tuple[str, str]]:
+    """A test's properties, as they would stand in the file."""
+    return [(str(name), str(value)) for name, value in properties]

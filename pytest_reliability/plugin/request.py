@@ -2,10 +2,11 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import pytest
 
@@ -32,6 +33,8 @@ class Request:
     """Empty unless the user named it."""
     environment: str
     shard: str
+    seconds_to_draw: float
+    """From the start of the session. It is 0 without `--reliability-until`."""
 
     @property
     def written(self) -> list[Path]:
@@ -49,6 +52,8 @@ def read_request(config: pytest.Config, settings: Settings) -> Request:
     options = our_options(config)
     _check_root(config)
     settings.check_risk_is_a_chance()
+    if options["until"]:
+        _check_drawing(options, settings)
     start = config.invocation_params.dir
     outputs = requested_outputs(options) or [DEFAULT_REPORT]
     if any(output.path == STANDARD_OUTPUT for output in outputs):
@@ -66,7 +71,17 @@ def read_request(config: pytest.Config, settings: Settings) -> Request:
         revision=options["revision"] or "",
         environment=options["environment"] or _environment(),
         shard=shard_of(config),
+        seconds_to_draw=options["until"] or 0,
     )
+
+
+def _check_drawing(options: Mapping[str, Any], settings: Settings) -> None:
+    if options["draw"] is not None:
+        raise UsageError(f"{PREFIX}draw repeats one draw, so it cannot go with {PREFIX}until.")
+    if settings.max_risk is None:
+        raise UsageError(f"{PREFIX}until draws towards a max_risk. Set that in place of max_size.")
+    if settings.repeats != "once":
+        raise UsageError(f'{PREFIX}until counts each input once, so it needs repeats = "once".')
 
 
 def _environment() -> str:

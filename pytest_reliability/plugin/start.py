@@ -33,6 +33,8 @@ class Start:
     changed: Changes
     leftovers: Files
     files: TestedFiles | None
+    has_seeds: bool
+    """Whether a stored failure's seeds may be waiting to be tried."""
 
 
 def read_start(config: pytest.Config, request: Request, past: Past) -> Start:
@@ -70,7 +72,7 @@ def read_start(config: pytest.Config, request: Request, past: Past) -> Start:
         selection=replace(selection, gone=tuple(sorted(gone))).masked(mask),
         notices=located.notices,
     )
-    return Start(facts, located.parents, tree, changed, leftovers, files)
+    return Start(facts, located.parents, tree, changed, leftovers, files, past.has_seeds)
 
 
 def _tested_files(

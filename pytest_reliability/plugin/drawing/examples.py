@@ -1,0 +1,157 @@
+"""The three ways in which a Hypothesis test is run: as it stands, for draws, and to repeat one."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from hashlib import blake2b
+from typing import Any
+
+from hypothesis import HealthCheck, Phase, errors, settings
+from hypothesis.database import InMemoryExampleDatabase
+
+from .clock import now
+from .hypothesis_hook import Abort, Listener
+
+_MOST_SECONDS_TO_SHRINK = 10
+
+
+@dataclass
+class FailedExample:
+    """A generated example that failed."""
+
+    digest: int
+    kind: str
+    choices: bytes
+    error: BaseException | None = None
+
+
+class Watching(Listener):
+    """Notes the generated examples, up to the first that fails."""
+
+    def __init__(self, kind_of: Callable[[BaseException], str]) -> None:
+        self._kind_of = kind_of
+        self.clean: list[int] = []
+        self.found: FailedExample | None = None
+        """The failure that Hypothesis has learnt of, as far as it has shrunk it."""
+        self.on_failure: Callable[[bytes], None] = lambda choices: None
+
+    def passed(self, choices: bytes, *, is_generated: bool) -> None:
+        """After a failure, Hypothesis looks for more of the same, which is no fair draw."""
+        if is_generated and not self.found:
+            self.clean.append(_digest(choices))
+
+    def failed(self, choices: bytes, error: BaseException, *, is_generated: bool) -> bool:
+        """Follow the first generated failure."""
+        if self.found or is_generated:
+            self._follow(choices, error, self._kind_of(error))
+        return True
+
+    def _follow(self, choices: bytes, error: BaseException, kind: str) -> None:
+        self.found = self.found or FailedExample(_digest(choices), kind, choices, error)
+        if kind == self.found.kind:
+            self.found.choices, self.found.error = choices, error
+            self.on_failure(choices)
+
+
+class Drawing(Watching):
+    """Makes random examples. Known kinds of failure are only counted, and a new one is shrunk."""
+
+    def __init__(
+        self,
+        kind_of: Callable[[BaseException], str],
+        known_kinds: Collection[str],
+        draws: int,
+        deadline: float,
+    ) -> None:
+        super().__init__(kind_of)
+        self._known_kinds, self._draws, self._deadline = known_kinds, draws, deadline
+        self.known: list[FailedExample] = []
+        self.asked = 0
+        """How many examples Hypothesis was asked for. It makes fewer if it runs out."""
+
+    def settings(self, own: settings) -> settings | None:
+        """No longer than the test's own run, which its fixtures and its timeout were made for."""
+        if Phase.generate not in own.phases:
+            return None
+        # The first example is always the simplest, and so is never new.
+        self.asked = max(2, min(self._draws + 1, own.max_examples))
+        phases = {Phase.generate, Phase.shrink}.intersection(own.phases)
+        return _altered(own, phases, max_examples=self.asked)
+
+    def before_example(self) -> None:
+        """Stop when the time is up."""
+        if now() >= self._deadline:
+            raise Abort
+
+    def failed(self, choices: bytes, error: BaseException, *, is_generated: bool) -> bool:
+        """Hypothesis learns of one kind only, lest it shrink a new failure to a known one."""
+        kind = self._kind_of(error)
+        if not self.found and kind in self._known_kinds:
+            self.known.append(FailedExample(_digest(choices), kind, choices))
+            return False
+        if not self.found:
+            self._deadline = min(self._deadline, now() + _MOST_SECONDS_TO_SHRINK)
+        self._follow(choices, error, kind)
+        return self.found is not None and kind == self.found.kind
+
+    def ended_by(self, error: BaseException) -> BaseException | None:
+        """An example that was too slow only once has met a busy machine, and no defect."""
+        if self.found and isinstance(error, Abort):
+            return self.found.error
+        was_slow = self.found and isinstance(self.found.error, errors.DeadlineExceeded)
+        if was_slow and isinstance(error, errors.Flaky):
+            self.found = None
+            return None
+        return None if isinstance(error, Abort | errors.Unsatisfiable) else error
+
+
+class Repeating(Listener):
+    """Runs one example again."""
+
+    def __init__(self, choices: bytes) -> None:
+        self._choices = choices
+        self.has_passed = False
+        """False too if the strategy has changed, so that it no longer makes this example."""
+        self.error: BaseException | None = None
+
+    def settings(self, own: settings) -> settings:
+        """Hypothesis replays whatever its database holds."""
+        return _altered(own, [Phase.reuse], database=_Holding(self._choices))
+
+    def passed(self, choices: bytes, *, is_generated: bool) -> None:
+        """Where the example failed, the test may now go on to make further choices."""
+        self.has_passed |= choices.startswith(self._choices)
+
+    def failed(self, choices: bytes, error: BaseException, *, is_generated: bool) -> bool:
+        """Keep the error."""
+        self.error = error
+        return True
+
+    def ended_by(self, error: BaseException) -> BaseException | None:
+        """An example that the test now discards has not failed."""
+        return None if isinstance(error, errors.Unsatisfiable) else error
+
+
+class _Holding(InMemoryExampleDatabase):
+    def __init__(self, choices: bytes) -> None:
+        super().__init__()
+        self._choices = choices
+
+    def fetch(self, key: bytes) -> Iterable[bytes]:
+        return [self._choices]
+
+
+def _altered(own: settings, phases: Collection[Phase], **changes: Any) -> settings:
+    """The ordinary run has made the health checks. In a million draws, one would fail by chance."""
+    return settings(
+        own,
+        phases=list(phases),
+        derandomize=False,
+        backend="hypothesis",
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+        **changes,
+    )
+
+
+def _digest(choices: bytes) -> int:
+    return int.from_bytes(blake2b(choices, digest_size=8).digest())

@@ -1,0 +1,144 @@
+"""The one place that reaches into Hypothesis: a `Listener` sees each example, and may alter it.
+
+Hypothesis's documented way to watch examples, its observability, slows tests by up to a third. It
+also cannot go on past a failure, nor change the settings of a test that is already decorated.
+"""
+
+import unittest
+from collections.abc import Iterator
+from contextlib import contextmanager
+from random import Random
+from typing import Any
+
+import hypothesis
+import pytest
+from hypothesis import HealthCheck, core, database, errors
+
+__hypothesistracebackhide__ = __tracebackhide__ = True
+
+OLDEST_VERSION = (6, 131)
+_STATE = "StateForActualGivenExecution"
+_Original: Any = getattr(core, _STATE, object)
+_NO_FAILURES = (
+    *(KeyboardInterrupt, errors.StopTest, errors.HypothesisException, unittest.SkipTest),
+    *(pytest.skip.Exception, pytest.xfail.Exception, pytest.exit.Exception),
+)
+
+
+class Abort(BaseException):
+    """Raised by a listener to end the test's run."""
+
+
+class Listener:
+    """By default it changes nothing."""
+
+    def settings(self, own: hypothesis.settings) -> hypothesis.settings | None:
+        """Other settings to run with. With them, the examples are truly random."""
+        return None
+
+    def before_example(self) -> None:
+        """It may raise `Abort`."""
+
+    def passed(self, choices: bytes, *, is_generated: bool) -> None:
+        """An example was valid, and passed. `is_generated` is false for a replay or a shrink."""
+
+    def failed(self, choices: bytes, error: BaseException, *, is_generated: bool) -> bool:
+        """An example failed. Return whether Hypothesis should learn of it."""
+        return True
+
+    def ended_by(self, error: BaseException) -> BaseException | None:
+        """The run ended with an error. Return what the test should raise, if anything."""
+        return error
+
+
+def why_unsupported() -> str:
+    """Empty unless this version of Hypothesis lacks what the hook needs."""
+    parts = (_Original, "execute_once"), (_Original, "run_engine"), (database, "choices_to_bytes")
+    if hypothesis.__version_info__ >= OLDEST_VERSION and all(hasattr(*each) for each in parts):
+        return ""
+    return (
+        f"pytest-reliability cannot draw from Hypothesis {hypothesis.__version__}. It needs "
+        f"{'.'.join(map(str, OLDEST_VERSION))} or later. If yours is later, upgrade the plugin."
+    )
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    """Tell the listener of every Hypothesis test that runs, unless it runs within another."""
+    with allowing_new_instances(), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_State, "listener", listener, raising=False)
+        patch.setattr(core, _STATE, _State)
+        yield
+
+
+@contextmanager
+def allowing_new_instances() -> Iterator[None]:
+    """Let a test method run on one instance of its class after another."""
+    fail = core.fail_health_check  # type: ignore[attr-defined]
+
+    def fail_others(settings: Any, message: str, label: HealthCheck) -> None:
+        if label is not HealthCheck.differing_executors:
+            fail(settings, message, label)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(core, "fail_health_check", fail_others)
+        yield
+
+
+class _State(_Original):  # type: ignore[misc]
+    """Hypothesis makes one for each run of a test, be it wrapped or a state machine's."""
+
+    listener: Listener
+    settings: hypothesis.settings
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        settings = self.listener.settings(self.settings)
+        self._is_altered = settings is not None
+        if settings:
+            self.settings, self.random = settings, Random()
+            # Hypothesis would otherwise advise the seed that it had meant to use.
+            self.wrapped_test._hypothesis_internal_use_generated_seed = None
+
+    def run_engine(self) -> None:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(core, _STATE, _Original)
+            if self._is_altered:  # With `--hypothesis-seed`, it would read no database.
+                patch.setattr(core, "global_force_seed", None)
+            try:
+                super().run_engine()
+            except BaseException as caught:
+                self.ever_executed = True  # Or Hypothesis may skip the test.
+                error = self.listener.ended_by(caught)
+                if error is caught:
+                    raise
+            else:
+                return
+        if error:
+            raise error
+
+    def execute_once(self, data: Any, **keywords: Any) -> Any:
+        runner = getattr(self, "_runner", None)
+        if runner is None:  # An explicit example is a written test, and no draw.
+            return super().execute_once(data, **keywords)
+        self.listener.before_example()
+        is_generated = runner._current_phase == "generate" and not keywords.get("is_final")
+        try:
+            result = super().execute_once(data, **keywords)
+        except BaseException as error:
+            if data.frozen or not _is_failure(error):
+                raise
+            if self.listener.failed(_choices(data), error, is_generated=is_generated):
+                raise
+            return None
+        if not data.frozen:
+            self.listener.passed(_choices(data), is_generated=is_generated)
+        return result
+
+
+def _is_failure(error: BaseException) -> bool:
+    return isinstance(error, errors.DeadlineExceeded) or not isinstance(error, _NO_FAILURES)
+
+
+def _choices(data: Any) -> bytes:
+    return database.choices_to_bytes(data.choices)
