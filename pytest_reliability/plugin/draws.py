@@ -1,5 +1,7 @@
 """Loading `drawing/` only for a session that has further draws to make, or stored ones to try."""
 
+import pickle
+
 import pytest
 
 from ..settings.values import Settings
@@ -33,7 +35,8 @@ class Draws:
 
 def activate_in_worker(config: pytest.Config, settings: Settings) -> None:
     """Do in an xdist worker as the controller has decided."""
-    waiting = config.workerinput.get(WAITING_SEEDS, {})  # type: ignore[attr-defined]
+    packed = config.workerinput.get(WAITING_SEEDS)  # type: ignore[attr-defined]
+    waiting = pickle.loads(packed) if packed else {}
     if (is_drawing := our_options(config)["until"]) or waiting:
         with quick_imports():
             from .drawing.activation import draw_in_worker, try_first

@@ -20,12 +20,13 @@ def describe_in_junit_file(
     for writer in _writers(config):
         from ..readers.run_properties import describe_run
 
-        tests = {}
+        tests, prefix = {}, f"{writer.prefix}." if writer.prefix else ""  # From --junit-prefix.
         for test in recorder.beyond_junit():
             suite, name = junit_identity(test)
-            suite = ".".join(filter(None, [writer.prefix, suite]))  # From --junit-prefix.
+            suite = (prefix + suite).removesuffix(".")
             tests[suite, name] = [replace(each, suite=suite) for each in recorder.results_of(test)]
-        for name, value in describe_run(run, token, tests):
+        described = replace(run, drawing=run.drawing and run.drawing.renamed(prefix.__add__))
+        for name, value in describe_run(described, token, tests):
             writer.add_global_property(name, value)
 
 

@@ -131,7 +131,7 @@ class Recorder:
 
     def _end(self, report: pytest.TestReport, attempt: _Attempt) -> None:
         test = report.nodeid
-        self.passed_seeds.update(getattr(report, PASSED_SEEDS_ATTRIBUTE, ()))
+        self.passed_seeds.update(map(int, getattr(report, PASSED_SEEDS_ATTRIBUTE, ())))
         if report.when == _CRASH:
             self._notes[test].has_crashed = True
         if not attempt.has_outcome:

@@ -15,6 +15,7 @@ REPEATED_SEEDS = pytest.StashKey[tuple[str, ...]]()
 PASSED_SEEDS = pytest.StashKey[list[int]]()
 """The `key_of_seeds` of each of the test's stored failures that it has repeated without failing."""
 PASSED_SEEDS_ATTRIBUTE = "reliability_passed_seeds"
+"""That of the report which carries them: as text, since xdist cannot send every number."""
 WAITING_SEEDS = "reliability_waiting_seeds"
 """Under this key, xdist's controller hands the stored seeds to its workers."""
 
@@ -65,4 +66,4 @@ class _SeedNotes:
         elif self._failed_seed and (FRESH_INPUT, "true") in report.user_properties:
             report.user_properties.append((SEED, self._failed_seed))
         if passed := item.stash.get(PASSED_SEEDS, None):
-            setattr(report, PASSED_SEEDS_ATTRIBUTE, passed)
+            setattr(report, PASSED_SEEDS_ATTRIBUTE, list(map(str, passed)))

@@ -1,5 +1,6 @@
 """Trying the stored seeds of failures first, until they pass."""
 
+import pickle
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
@@ -27,8 +28,8 @@ class StoredDraws:
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
-        """Only xdist's controller reads the history."""
-        node.workerinput[WAITING_SEEDS] = dict(self._waiting)
+        """Only xdist's controller reads the history. Its own format cannot hold every key."""
+        node.workerinput[WAITING_SEEDS] = pickle.dumps(self._waiting)
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_protocol(self, item: pytest.Item) -> Generator[None, object, object]:

@@ -1,0 +1,96 @@
+"""Hypothesis tests draw as they stand."""
+
+import re
+
+HEAD = """
+    import unittest
+    from hypothesis import assume, example, given, seed, settings, stateful, strategies as st
+"""
+PLUGINS = ["hypothesispytest"]
+
+
+def rows(report):
+    return {each["test"].partition("::")[2]: each for each in report["drawing"]["tests"]}
+
+
+def test_only_new_valid_examples_count_and_they_are_random_even_in_ci(suite, until):
+    suite.write(f"""{HEAD}
+    @settings(max_examples=30)
+    @seed(1)
+    @example(2)
+    @given(st.integers())
+    def test_numbers(number):
+        assume(number % 2 == 0)
+        with open("numbers.log", "a") as log: print(number, file=log)
+    @given(st.booleans())
+    def test_booleans(flag): pass
+    class TestUnit(unittest.TestCase):
+        @settings(max_examples=30)
+        @given(st.binary(min_size=8))
+        def test_method(self, data): pass
+    """)
+    log, seen = suite.root / "numbers.log", []
+    for risk in (0.02, 0.01):
+        report = until("--junitxml=junit.xml", risk=risk, plugins=PLUGINS, CI="true")
+        assert (suite.last.status, report["drawing"]["stopped_by"]) == (0, "target"), suite.last.out
+        seen.append(set(log.read_text().split()[31:]))
+        log.unlink()
+        numbers, booleans = rows(report)["test_numbers"], rows(report)["test_booleans"]
+        assert 0.8 * len(seen[-1]) <= numbers["draws"] <= len(seen[-1])
+        assert (booleans["draws"], booleans["exhausted"]) == (2, True)
+    assert len(seen[0] & seen[1]) < 30
+    assert (suite.root / "junit.xml").read_text().count("hypothesis-statistics") == 3
+
+
+def test_a_failing_example_is_shrunk_sized_repeated_and_proven_fixed(suite, until):
+    app = "LEAST = 500\ndef check(number): return 1 / (number < LEAST)"
+    suite.write(app, "app.py")
+    suite.write(f"""{HEAD}
+    import app, itertools
+    calls = itertools.count()
+    class TestApp:
+        @settings(max_examples=20, database=None)
+        @given(st.integers(0, 1000))
+        def test_it(self, number):
+            app.check(number if next(calls) >= QUIET else 0)
+    QUIET = int(__import__("os").environ.get("QUIET", 0))
+    """)
+    suite.commit()
+    found = until(plugins=PLUGINS, QUIET="20")
+    [defect] = found["defects"]
+    assert 8 < defect["hits"] == found["drawing"]["failures"] < found["inputs"] < 260
+    assert suite.last.out.count("number=500,") == 1
+    [seed] = re.findall(r"test_it --reliability-draw=(\S+)", suite.last.out)
+    assert "number=500," in suite.pytest(f"--reliability-draw={seed}", plugins=PLUGINS).out
+
+    suite.write(app.replace("500", "501"), "app.py")
+    suite.commit()
+    [still] = suite.record(plugins=PLUGINS)["defects"]
+    assert (still["status"], still["hits"]) == ("open", defect["hits"])
+
+    suite.write("def check(number): pass", "app.py")
+    suite.commit()
+    [fixed] = suite.record("--hypothesis-seed=1", plugins=PLUGINS)["defects"]
+    assert (suite.last.status, fixed["status"]) == (0, "fixed"), suite.last.out
+
+
+def test_a_state_machine_draws_and_another_strategy_proves_nothing(suite, until):
+    machine = f"""{HEAD}
+    import app
+    class Machine(stateful.RuleBasedStateMachine):
+        @stateful.rule(value=st.integers())
+        def add(self, value): app.add(value)
+    TestMachine = Machine.TestCase
+    TestMachine.settings = settings(max_examples=20, stateful_step_count=2, database=None)
+    """
+    suite.write("def add(value): assert value < 1", "app.py")
+    suite.write(machine)
+    suite.commit()
+    [defect] = until(risk=0.05, plugins=PLUGINS)["defects"]
+    assert defect["hits"] > 3
+    assert "state.add(value=1)" in suite.last.out
+    suite.write("def add(value): pass", "app.py")
+    suite.write(machine.replace("st.integers()", "st.text()"))
+    suite.commit()
+    [defect] = suite.record(plugins=PLUGINS)["defects"]
+    assert (suite.last.status, defect["status"]) == (0, "open")

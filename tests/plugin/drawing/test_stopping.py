@@ -1,0 +1,136 @@
+"""When the drawing stops, and which of its draws count."""
+
+import signal
+from xml.etree import ElementTree
+
+import pytest
+
+from pytest_reliability.plugin.drawing.sources import _NO_SOURCE
+from pytest_reliability.plugin.options import duration
+
+SOUND = """
+    def test_written(): pass
+    def test_one(fresh_random): fresh_random.random()
+"""
+NEEDED = 150  # For a risk of 1 in 50.
+
+
+def draws(report):
+    return {each["test"].partition("::")[2]: each["draws"] for each in report["drawing"]["tests"]}
+
+
+def test_sound_code_stops_near_the_target_and_pytest_sees_only_the_suite(suite, until, cli):
+    suite.write(SOUND)
+    report = until("--reliability-gate", "--junitxml=junit.xml")
+    assert (suite.last.status, report["drawing"]["stopped_by"]) == (0, "target")
+    assert NEEDED <= report["inputs"] == report["drawing"]["draws"] + 1 <= 1.1 * NEEDED
+    assert "Drawing: 1 draw, risk at most" in suite.last.out
+    assert " 2 passed in " in suite.last.out
+    assert len(ElementTree.parse(suite.root / "junit.xml").findall(".//testcase")) == 2
+    from_file = cli.json(suite.root / "junit.xml", "--max-risk=0.02")
+    assert (from_file["inputs"], from_file["drawing"]) == (report["inputs"], report["drawing"])
+
+
+def test_a_fast_test_cannot_buy_the_verdict_while_a_slow_one_runs_out_of_time(suite, until):
+    suite.write("""
+        import time
+        def test_fast(fresh_random): pass
+        def test_slow(fresh_random): time.sleep(0.05)
+    """)
+    report = until("--reliability-gate", time="1s", risk=0.001)
+    drawing, counts = report["drawing"], draws(report)
+    assert (suite.last.status, drawing["stopped_by"]) == (1, "time")
+    assert counts["test_slow"] <= 20
+    assert counts["test_fast"] <= 1.1 * counts["test_slow"] + 1
+    assert drawing["slowest"] == "test_app::test_slow"
+    assert drawing["seconds_needed"] > 0.05 * drawing["draws_needed"] / 2
+
+
+def test_a_function_has_one_share_however_many_cases_it_has(suite, until):
+    suite.write("""
+        import collections, random
+        seen = collections.Counter()
+        @pytest.mark.parametrize("case", range(20))
+        def test_cases(case, fresh_random): seen[case] += 1
+        @pytest.mark.fresh_input
+        def test_marked(): random.random()
+        @pytest.fixture(scope="session", autouse=True)
+        def cases_take_turns():
+            yield
+            assert max(seen.values()) - min(seen.values()) <= 1
+    """)
+    counts = draws(until())
+    assert suite.last.status == 0, suite.last.out
+    assert counts == {"test_cases": pytest.approx(81, 0.06), "test_marked": pytest.approx(81, 0.06)}
+
+
+def test_tests_that_only_repeat_themselves_or_cannot_fail_give_no_draws(suite, until):
+    suite.write("""
+        import random
+        def test_reseeded(fresh_random): fresh_random.seed(1)
+        @pytest.mark.fresh_input
+        def test_reseeded_globally(): random.seed(1)
+        def test_skipped(fresh_random): pytest.skip()
+        @pytest.mark.xfail
+        def test_excused(fresh_random): pass
+        @pytest.mark.fresh_input(False)
+        def test_opted_out(fresh_random): pass
+    """)
+    report = until()
+    assert (report["drawing"]["stopped_by"], report["verdict"]["status"]) == (
+        "exhausted",
+        "insufficient",
+    )
+    assert report["drawing"]["draws"] <= 3
+    assert set(draws(report)) == {"test_reseeded", "test_reseeded_globally", "test_skipped"}
+
+
+def test_a_written_test_that_fails_ends_it_at_once(suite, until):
+    suite.write(SOUND.replace("pass", "assert False"))
+    report = until()
+    assert (report["drawing"]["stopped_by"], draws(report)) == ("defect", {"test_one": 1})
+
+
+def test_without_a_source_it_says_so_at_once_with_an_example_that_works(suite, until):
+    suite.write("def test_written(): open('ran.log', 'w')")
+    finished = suite.pytest("--reliability-until=1h")
+    assert (finished.status, (suite.root / "ran.log").exists()) == (4, False)
+    example = _NO_SOURCE.partition("\n\n")[2]
+    assert example in finished.err
+    suite.write(example)
+    assert until()["verdict"]["status"] == "pass"
+
+
+def test_ctrl_c_keeps_the_draws(suite, until):
+    suite.write(f"""
+        import itertools, signal
+        calls = itertools.count(1)
+        def test_it(fresh_random):
+            if next(calls) == 38: signal.raise_signal({int(signal.SIGINT)})
+    """)
+    report = until()
+    assert (suite.last.status, report["drawing"]["stopped_by"]) == (2, "interrupt")
+    assert (report["inputs"], report["verdict"]["status"]) == (37, "insufficient")
+
+
+@pytest.mark.parametrize(("text", "seconds"), [("90s", 90), ("0.5m", 30), ("1h30m", 5400)])
+def test_durations(text, seconds):
+    assert duration(text) == seconds
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--reliability-until=10"], "with its unit"),
+        (["--reliability-until=0s"], "with its unit"),
+        (["--reliability-until=1m", "--reliability-draw=1"], "cannot go with"),
+        (["--reliability-until=1m", "--reliability-max-size=5"], "max_risk"),
+        (["--reliability-until=1m", "--reliability-repeats=count"], 'repeats = "once"'),
+        (["--reliability-draw=h123456-AAAA"], "fits none of these tests"),
+    ],
+)
+def test_what_cannot_work_is_refused(suite, options, words):
+    suite.write(SOUND)
+    finished = suite.pytest(*options)
+    assert finished.status == 4
+    assert words in finished.err
