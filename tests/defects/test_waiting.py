@@ -106,9 +106,8 @@ def test_the_luck_rule_counts_draws_and_says_how_many_are_to_go():
     assert after(100, 100).draws_to_go == 400
     assert "1 more clean draw to go" in after(299, 299).status_reason
     assert (after(300, 300).status, after(300, 300).draws_to_go) == ("assumed fixed", 0)
-    assert (
-        defect(FOUND, run(passes(1), **on("b")), until_run(drew(1, 9), **on("b"))).draws_to_go == 0
-    )
+    others_drew = until_run(drew(1, 9), **on("b"))
+    assert defect(FOUND, run(passes(1), **on("b")), others_drew).draws_to_go == 0
 
 
 def test_a_draw_is_not_taken_for_an_execution_of_many_examples():
