@@ -39,7 +39,7 @@ def draws_to_go(lacking: Lacking, functions: set[str], drawing: Drawing | None) 
 
     It is 0 if none of the defect's own `functions` is among them, since drawing cannot close it.
     """
-    sharing = {each.function for each in drawing.tests if not each.exhausted} if drawing else set()
+    sharing = {each.test for each in drawing.tests if not each.exhausted} if drawing else set()
     if not (own := len(sharing & functions)):
         return 0
     return max(lacking.inputs, math.ceil(lacking.own_draws / own) * len(sharing))

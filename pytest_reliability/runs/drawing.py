@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, Self, get_args
 
 from .keys import hash_of
-from .pytest_names import junit_identity
-from .result import full_name
 
 Stop = Literal["target", "defect", "time", "exhausted", "interrupt"]
 """Why it ended. `exhausted` means that no test had a new input left to draw."""
@@ -26,6 +24,7 @@ class DrawnTest:
     """What one test function gave, in all of its cases."""
 
     test: str
+    """`suite::function`, as the parent of its results is called."""
     draws: int
     """Those that count as inputs."""
     failures: int
@@ -33,12 +32,6 @@ class DrawnTest:
     seconds: float
     """The time that it ran for, in all workers together."""
     exhausted: bool
-
-    @property
-    def function(self) -> str:
-        """Its name as the parent of its results, even if `test` is pytest's node ID."""
-        is_node_id = self.test.partition("::")[0].endswith(".py")
-        return full_name(*junit_identity(self.test)) if is_node_id else self.test
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ def failing_of(
 def exhausted_in(runs: Iterable[RunHeader], parents: Numbers, numbers: Mapping[str, int]) -> Mask:
     """Which tests any of these runs exhausted, given their parents and each parent's number."""
     tests = (test for run in runs if run.drawing for test in run.drawing.tests)
-    return np.isin(parents, [numbers.get(test.function, -1) for test in tests if test.exhausted])
+    return np.isin(parents, [numbers.get(test.test, -1) for test in tests if test.exhausted])
 
 
 def seeds_key(stored: StoredFailure) -> int | None:
