@@ -83,7 +83,7 @@ def admitted(run: Run, runs: RunTable, mask: Callable[[str], str], time: int) ->
         by_pytest=run.by_pytest or bool(run.selection),
         was_killed=run.was_killed,
         stated_change=run.stated_change,
-        drawing=run.drawing and run.drawing.masked(mask),
+        drawing=run.drawing and run.drawing.renamed(mask),
         passed_seeds=tuple(sorted(run.passed_seeds)),
     )
     results = replace(run.results, parent_names=tuple(map(mask, run.results.parent_names)))
@@ -115,7 +115,7 @@ def concealed(run: StoredRun, concealer: Concealer | None) -> StoredRun:
     failures, problems = concealer.run(run.failures, run.header.problems)
     names = tuple(map(concealer.name, run.results.parent_names))
     selection = run.header.selection and run.header.selection.masked(concealer.name)
-    drawing = run.header.drawing and run.header.drawing.masked(concealer.name)
+    drawing = run.header.drawing and run.header.drawing.renamed(concealer.name)
     return replace(
         run,
         coverage=masked_coverage(run.coverage, concealer.name),

@@ -75,9 +75,9 @@ class Drawing:
             tuple(_added_up(tests[name]) for name in sorted(tests)),
         )
 
-    def masked(self, mask: Callable[[str], str]) -> Self:
-        """With the secrets in its tests' names masked."""
-        return replace(self, tests=tuple(replace(t, test=mask(t.test)) for t in self.tests))
+    def renamed(self, name: Callable[[str], str]) -> Self:
+        """With other names for its tests, as when their secrets are masked."""
+        return replace(self, tests=tuple(replace(t, test=name(t.test)) for t in self.tests))
 
 
 def _added_up(parts: Sequence[DrawnTest]) -> DrawnTest:
