@@ -38,10 +38,10 @@ class Build:
                 exec(file.read_text("utf-8"), names)
                 self.tests |= {name: names[name] for name in names if name.startswith("test_")}
 
-    def fails(self, case: str) -> bool:
-        """`case` is a name such as `test_roman[12]`."""
+    def fails(self, case: str, seed: int | None = None) -> bool:
+        """`case` is a name such as `test_roman[12]`, which is its seed unless one is given."""
         try:
-            self.tests[case.partition("[")[0]](random.Random(case))
+            self.tests[case.partition("[")[0]](random.Random(case if seed is None else seed))
         except (AssertionError, LookupError, ValueError):
             return True
         return False

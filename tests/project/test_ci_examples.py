@@ -99,7 +99,7 @@ def test_workflows_use_only_inputs_that_exist():
         for step in job["steps"]
         if "pytest-reliability@" in step.get("uses", "")
     ]
-    assert len(steps) == 4
+    assert len(steps) == 5
     assert {name for step in steps for name in step["with"]} <= ACTION["inputs"].keys()
 
 
