@@ -1,14 +1,11 @@
 """What `--reliability-until` did, and how to repeat a failing draw, as plain sentences."""
 
 import math
-import shlex
 
 from pytest_reliability.assessment.drawing import seconds_per_draw
 from pytest_reliability.assessment.types import Assessment, Defect, DrawingSummary
-from pytest_reliability.runs.drawing import DrawnTest
+from pytest_reliability.runs.drawing import DrawnTest, accepted_seeds
 from pytest_reliability.text.wording import clipped, counted, significant
-
-LONGEST_SEED = 2000
 
 _LONGEST_NAME = 120
 _WHY = {
@@ -71,5 +68,5 @@ def duration(seconds: float, *, is_rough: bool = False) -> str:
 
 def repeat_command(defect: Defect) -> str:
     """The command for its first seed. That comes from a file, and will be pasted into a shell."""
-    seed = next((each for each in defect.seeds if 0 < len(each) <= LONGEST_SEED), None)
-    return f"pytest --reliability-draw={shlex.quote(seed)}" if seed else ""
+    seeds = accepted_seeds(defect.seeds)
+    return f"pytest --reliability-draw={seeds[0]}" if seeds else ""

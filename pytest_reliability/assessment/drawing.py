@@ -2,16 +2,16 @@
 
 from statistics import mean
 
-from ..runs.drawing import DrawnTest
+from ..runs.drawing import Drawing, DrawnTest
 from .gate import Facts
 from .outlook import Outlook
 from .types import DrawingSummary
 
 
 def summarise_drawing(facts: Facts, outlook: Outlook) -> DrawingSummary | None:
-    """That of the latest current run that has a drawing."""
-    runs = reversed(facts.campaign.snapshot.current_runs)
-    drawing = next((run.drawing for run in runs if run.drawing), None)
+    """That of the last run and the jobs beside it, if any of them drew."""
+    runs = facts.campaign.snapshot.current_runs
+    drawing = Drawing.union([run.drawing for run in runs if run.drawing])
     if drawing is None:
         return None
     paces = {t.test: seconds_per_draw(t) for t in drawing.tests if t.seconds and not t.exhausted}

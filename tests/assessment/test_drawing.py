@@ -12,6 +12,11 @@ def test_only_a_current_run_has_a_drawing_to_show():
     assert assessed(drawn(10, revision="a"), run(passes(1), revision="b")).drawing is None
 
 
+def test_jobs_that_drew_side_by_side_are_shown_together():
+    drawing = assessed(*(drawn(1000, revision="a", environment=e) for e in "xy")).drawing
+    assert (drawing.draws, drawing.seconds, drawing.draws_needed) == (2000, 1, 1234)
+
+
 def test_before_the_first_draw_the_need_is_known_and_the_pace_is_not():
     drawing = assessed(drawn(0)).drawing
     assert (drawing.draws_needed, drawing.seconds_needed, drawing.slowest) == (3234, None, None)
@@ -24,13 +29,13 @@ def test_a_gate_that_written_tests_pass_needs_no_draw():
 
 
 def test_the_draws_needed_after_a_fix_are_just_enough():
-    found = drawn(1000, ("A", 1), revision="a")
+    found = drawn(4000, ("A", 1), revision="a")
 
     def after(draws):
-        return assessed(found, drawn(draws, revision="b"), rules=[{"id": "A", "fixed": True}])
+        return assessed(found, drawn(draws, revision="b"))
 
     early = after(100)
-    assert len(early.verdict.advice) == 1
+    assert sum("more draws" in step for step in early.verdict.advice) == 1
     enough = 100 + early.drawing.draws_needed
     assert (after(enough).verdict.status, after(enough - 1).drawing.draws_needed) == ("pass", 1)
 

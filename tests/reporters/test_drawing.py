@@ -1,6 +1,5 @@
 """How the reports show a drawing and the seeds of defects."""
 
-import shlex
 from dataclasses import replace
 
 import pytest
@@ -73,12 +72,9 @@ def test_a_long_seed_is_given_whole(failed, kind):
     assert f"pytest --reliability-draw={seed}" in render(with_seed(failed, seed), kind)
 
 
-def test_a_seed_from_a_file_is_only_ever_one_argument_and_never_markup(failed):
-    seed = "1; echo '<b>' $(id)\x1b"
-    odd = with_seed(failed, seed)
-    assert shlex.split(repeat_command(odd.defects[0])) == ["pytest", f"--reliability-draw={seed}"]
-    assert "\x1b" not in render(odd, "terminal")
-    assert not repeat_command(with_seed(failed, "1" * 2001).defects[0])
+@pytest.mark.parametrize("seed", ["1; echo $(id)", "<b>", "1\n", "1" * 2001])
+def test_what_is_no_seed_never_reaches_a_command(failed, seed):
+    assert not repeat_command(with_seed(failed, seed).defects[0])
 
 
 def test_durations_read_plainly_and_a_forecast_is_rounded_up():
