@@ -1,9 +1,10 @@
-"""The *streak*: the draws since the last run in which one failed, and how many it must have.
+"""The *streak*: the draws since one failed or the product changed, and how many it must have.
 
 Whoever draws until the gate passes, fixes what fails and draws again has many attempts at a lucky
 pass. The model is also blind to a bug that shares its signature with a fixed one. So once a run has
 drawn until the target, the attempts share the chance of a wrong pass that the confidence allows.
-This needs no model and no grouping. docs/model.md has the argument and the measurements.
+Draws on an earlier product stop counting once such a run has tested the present one. This needs no
+model and no grouping. docs/model.md has the argument and the measurements.
 """
 
 import math
@@ -13,6 +14,8 @@ from dataclasses import dataclass
 
 from ..defects.catalogue import Catalogue
 from ..failures.records import Occurrence, occurrences_of
+from ..history.snapshot import Snapshot
+from ..runs.changes import NO_CHANGE
 from ..runs.header import RunHeader
 from .campaign import Campaign
 
@@ -63,12 +66,27 @@ def streak_of(campaign: Campaign, *, counts_written_tests: bool) -> Streak | Non
     failed = {each.run.position for each in real if _failed_draws(campaign, each)}
     failed &= {run.position for run in runs}
     others = sum(campaign.inputs.values()) - sum(campaign.drawn.values())
+    changed = _before_last_change(snapshot, runs)
+    # An ordinary run cannot make up a streak, so for it the model alone judges a change.
+    is_drawn_on = any(run.drawing for run in runs if run.position > changed)
+    broken = max({*failed, changed if is_drawn_on else 0})
     return Streak(
-        draws=_clean_draws(campaign, range(max(failed, default=0) + 1, end + 1), excused),
+        draws=_clean_draws(campaign, range(broken + 1, end + 1), excused),
         setbacks=sum(position >= start for position in failed),
         other_inputs=others if counts_written_tests and not failed else 0,
         confidence=settings.confidence,
     )
+
+
+def _before_last_change(snapshot: Snapshot, runs: Sequence[RunHeader]) -> int:
+    """The position of the last run that is known to have tested another product, or 0."""
+    last = max(runs, key=lambda run: run.position)
+    named = (run for run in runs if run.code and last.code)
+    others = (run.position for run in named if not snapshot.has_same_product(run, last))
+    # Every job of a phase may state the same change, which came before the first.
+    changed = {run.phase_key for run in runs if run.stated_change not in (None, NO_CHANGE)}
+    starts = {run.phase_key: run.position for run in reversed(runs) if run.phase_key in changed}
+    return max((*others, *(start - 1 for start in starts.values())), default=0)
 
 
 def _excused(known: Catalogue) -> set[Occurrence]:

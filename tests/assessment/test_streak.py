@@ -5,6 +5,7 @@ from support.scenarios import assessed, failure, passes, run, settings
 from pytest_reliability.assessment.campaign import Campaign
 from pytest_reliability.assessment.streak import Streak, streak_of
 from pytest_reliability.history.store import History
+from pytest_reliability.runs.changes import Change
 
 
 def streak(*runs, checked_out="", **values):
@@ -72,10 +73,23 @@ def test_only_the_draws_after_a_fix_count_within_a_named_phase():
     assert streak(*runs) == (30, 1, 0)
 
 
+def test_a_change_ends_it_once_a_run_draws_on_the_new_code():
+    before = drawn(4000, revision="a"), run(passes(5, fresh_input=True), revision="b")
+    assert streak(*before) == (4005, 0, 0)
+    assert streak(*before, drawn(20, revision="b")) == (25, 0, 0)
+    assert streak(*before, drawn(20, revision="b"), run(failure(9), revision="b")) == (25, 0, 1)
+
+
+def test_without_revisions_only_a_stated_change_ends_it():
+    assert streak(drawn(4000), drawn(20)) == (4020, 0, 0)
+    stated = (drawn(n, phase="rc", stated_change=Change(9)) for n in (20, 30))
+    assert streak(drawn(4000), *stated) == (50, 0, 0)
+
+
 def test_an_older_commit_gains_nothing_from_later_draws():
     old, new = ({"revision": digit * 12, "commit": digit * 12} for digit in "ab")
     runs = drawn(100, **old), drawn(4000, **new)
-    assert streak(*runs) == (4100, 0, 0)
+    assert streak(*runs) == (4000, 0, 0)
     assert streak(*runs, checked_out=old["commit"]) == (100, 0, 0)
 
 
