@@ -140,13 +140,17 @@ def _gaps(campaign: Campaign) -> list[str]:
     runs = snapshot.current_runs
     current = {run.id for run in runs}
     excused = occurrences_of([*known.ignored, *(d for d in known.defects if d.rule.accepted)])
+    # A test that kept drawing is not lost to a failure of a few draws.
+    drawn = (test for run in runs if run.drawing for test in run.drawing.tests)
+    sound = {test.test for test in drawn if 2 * test.failures < test.draws}
+    lost = (each for each in excused if snapshot.parent_names[each.parent] not in sound)
     return [
         *gaps_in_runs(runs, snapshot.broken_runs, snapshot.unsharded, snapshot.running),
         *gaps_in_phase(
             runs,
             snapshot.latest_phase,
             phases=campaign.phases,
-            excused_tests=len({each.stored.key for each in excused if each.run.id in current}),
+            excused_tests=len({each.stored.key for each in lost if each.run.id in current}),
         ),
     ]
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from support.drawings import drawn
 from support.replayed import fix, judged, sha, survey
-from support.scenarios import assessed, passes, run
+from support.scenarios import assessed, gaps, passes, run
 
 from pytest_reliability.runs.drawing import Drawing, DrawnTest
 
@@ -62,3 +62,9 @@ def test_the_time_needed_is_for_equal_shares_among_the_tests_that_can_still_draw
     drawing = assessed(replace(drawn(234), drawing=Drawing("time", 7, 2, tests))).drawing
     assert (drawing.draws, drawing.draws_needed, drawing.slowest) == (234, 3000, "slow")
     assert drawing.seconds_needed == pytest.approx(1500 * (0.01 + 0.09) / 2)
+
+
+@pytest.mark.parametrize(("hits", "is_complete"), [(10, True), (90, False)])
+def test_a_test_is_lost_to_an_accepted_defect_only_if_that_took_most_draws(hits, is_complete):
+    assessment = assessed(drawn(100, ("A", hits)), rules=[{"id": "A", "accepted": "known"}])
+    assert (not gaps(assessment)) == is_complete
