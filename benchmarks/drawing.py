@@ -1,4 +1,4 @@
-"""How fast `--reliability-until` draws, how near it stops, and what a million draws leave behind."""
+"""How fast `--reliability-until` draws, how near it stops, and what a million draws leave."""
 
 import json
 import os

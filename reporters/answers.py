@@ -166,7 +166,7 @@ def remaining(assessment: Assessment) -> Answer:
         sentence = "Not known: too few defects have been found to estimate the rest."
         return Answer(sentence, "too early to say")
     if (least := assessment.remaining_at_least) is not None:
-        why = "nearly every defect was hit once, and discovery is not slowing"
+        why = "the hits so far do not show that discovery is slowing"
         if not least:
             return Answer(f"There is no upper estimate: {why}.", "no upper estimate")
         sentence = f"At least {counted(least, 'unknown defect remains', 'unknown defects remain')}"

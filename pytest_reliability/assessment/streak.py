@@ -1,10 +1,10 @@
-"""The *streak*: the draws since one failed or the product changed, and how many it must have.
+"""The *streak*: the draws since one failed or the code changed, and how many it must have.
 
 Whoever draws until the gate passes, fixes what fails and draws again has many attempts at a lucky
 pass. The model is also blind to a bug that shares its signature with a fixed one. So once a run has
 drawn until the target, the attempts share the chance of a wrong pass that the confidence allows.
-Draws on an earlier product stop counting once such a run has tested the present one. This needs no
-model and no grouping. docs/model.md has the argument and the measurements.
+Such a run must also make its own draws of new code, or of new tests. All this needs no model and no
+grouping. docs/model.md has the argument and the measurements.
 """
 
 import math
@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 from ..defects.catalogue import Catalogue
 from ..failures.records import Occurrence, occurrences_of
-from ..history.snapshot import Snapshot
+from ..rules.completeness import current_runs
 from ..runs.changes import NO_CHANGE
 from ..runs.header import RunHeader
 from .campaign import Campaign
@@ -66,10 +66,7 @@ def streak_of(campaign: Campaign, *, counts_written_tests: bool) -> Streak | Non
     failed = {each.run.position for each in real if _failed_draws(campaign, each)}
     failed &= {run.position for run in runs}
     others = sum(campaign.inputs.values()) - sum(campaign.drawn.values())
-    changed = _before_last_change(snapshot, runs)
-    # An ordinary run cannot make up a streak, so for it the model alone judges a change.
-    is_drawn_on = any(run.drawing for run in runs if run.position > changed)
-    broken = max({*failed, changed if is_drawn_on else 0})
+    broken = max({*failed, _last_unlike_run(runs)})
     return Streak(
         draws=_clean_draws(campaign, range(broken + 1, end + 1), excused),
         setbacks=sum(position >= start for position in failed),
@@ -78,15 +75,31 @@ def streak_of(campaign: Campaign, *, counts_written_tests: bool) -> Streak | Non
     )
 
 
-def _before_last_change(snapshot: Snapshot, runs: Sequence[RunHeader]) -> int:
-    """The position of the last run that is known to have tested another product, or 0."""
-    last = max(runs, key=lambda run: run.position)
-    named = (run for run in runs if run.code and last.code)
-    others = (run.position for run in named if not snapshot.has_same_product(run, last))
+def _last_unlike_run(runs: Sequence[RunHeader]) -> int:
+    """The position of the last run before the latest drawing that may have tried something else.
+
+    An ordinary run cannot make up a streak, so the model alone judges what has changed since.
+    """
+    latest = max((run for run in runs if run.drawing), key=lambda run: run.position)
+    earlier = sorted((r for r in runs if r.position <= latest.position), key=lambda r: r.position)
+    beside = {run.id: _mix(run) for run in current_runs(earlier)}
     # Every job of a phase may state the same change, which came before the first.
-    changed = {run.phase_key for run in runs if run.stated_change not in (None, NO_CHANGE)}
-    starts = {run.phase_key: run.position for run in reversed(runs) if run.phase_key in changed}
-    return max((*others, *(start - 1 for start in starts.values())), default=0)
+    is_changed = any(
+        run.stated_change not in (None, NO_CHANGE) and run.phase_key == latest.phase_key
+        for run in earlier
+    )
+
+    def is_alike(run: RunHeader) -> bool:
+        is_same_code = run.has_revision_of(latest) or run.id in beside
+        is_before_change = is_changed and run.phase_key != latest.phase_key
+        is_same_mix = not run.drawing or _mix(run) in beside.values()
+        return is_same_code and is_same_mix and not is_before_change
+
+    return max((run.position for run in earlier if not is_alike(run)), default=0)
+
+
+def _mix(run: RunHeader) -> set[str]:
+    return {each.test for each in run.drawing.tests} if run.drawing else set()
 
 
 def _excused(known: Catalogue) -> set[Occurrence]:
