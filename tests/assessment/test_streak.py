@@ -2,6 +2,7 @@ import pytest
 from support.drawings import drawn
 from support.scenarios import assessed, failure, passes, run, settings
 
+from benchmarks.until import Round, draws_needed
 from pytest_reliability.assessment.campaign import Campaign
 from pytest_reliability.assessment.streak import Streak, streak_of
 from pytest_reliability.history.store import History
@@ -101,3 +102,9 @@ def test_the_gate_and_the_plans_wait_for_it_where_the_model_is_content():
     assert short.stopping.inputs == short.stopping.inputs_if_clean == 1
     assert {plan.inputs for plan in short.plans if plan.threshold == short.threshold} == {1}
     assert assessed(drawn(3234)).verdict.status == "pass"
+
+
+def test_it_looks_for_a_twin_behind_a_fixed_defect_where_the_model_would_not():
+    rounds = Round(0, 3000, (("D", 150),)), Round(10, 100)
+    assert draws_needed(rounds, written_tests=0, has_streak=False) == 0
+    assert draws_needed(rounds, written_tests=0, has_streak=True) == 5133
