@@ -51,7 +51,8 @@ def test_a_draw_that_failed_before_the_first_attempt_is_no_setback():
 
 
 def test_a_repeated_draw_and_a_written_test_do_not_end_it():
-    assert streak(drawn(10, ("A", 0)), drawn(20, others=[failure(0)])) == (30, 0, 1)
+    runs = drawn(10, ("A", 0), revision="a"), drawn(20, others=[failure(0)], revision="a")
+    assert streak(*runs) == (30, 0, 1)
 
 
 def test_a_new_failure_cannot_hide_behind_a_repeated_draw():
@@ -81,8 +82,8 @@ def test_a_change_ends_it_once_a_run_draws_on_the_new_code():
     assert streak(*before, drawn(20, revision="b"), run(failure(9), revision="b")) == (25, 0, 1)
 
 
-def test_without_revisions_only_a_stated_change_ends_it():
-    assert streak(drawn(4000), drawn(20)) == (4020, 0, 0)
+def test_without_revisions_only_the_draws_of_one_phase_add_up():
+    assert streak(drawn(4000), drawn(20)) == (20, 0, 0)
     stated = (drawn(n, phase="rc", stated_change=Change(9)) for n in (20, 30))
     assert streak(drawn(4000), *stated) == (50, 0, 0)
 
