@@ -25,8 +25,8 @@ _NO_FAILURES = (
 )
 
 
-class Abort(BaseException):
-    """Raised by a listener to end the test's run."""
+class Abort(KeyboardInterrupt):
+    """Raised by a listener to end the test's run. Hypothesis would take any other for flakiness."""
 
 
 class Listener:

@@ -94,3 +94,14 @@ def test_a_state_machine_draws_and_another_strategy_proves_nothing(suite, until)
     suite.commit()
     [defect] = suite.record(plugins=PLUGINS)["defects"]
     assert (suite.last.status, defect["status"]) == (0, "open")
+
+
+def test_running_out_of_time_among_examples_is_no_failure(suite, until):
+    suite.write(f"""{HEAD}
+    import itertools, time
+    calls = itertools.count()
+    @given(st.integers())
+    def test_it(number): time.sleep(1.5 * (next(calls) == 110))
+    """)
+    report = until(time="1.5s", risk=0.001, plugins=PLUGINS)
+    assert (suite.last.status, report["drawing"]["stopped_by"]) == (0, "time"), suite.last.out
