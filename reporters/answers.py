@@ -241,7 +241,7 @@ def further_unit(assessment: Assessment, kind: str = "") -> str:
 
 
 def _when(assessment: Assessment, phases: int | None, phase: int | None) -> str:
-    if phases is None:
+    if phases is None or assessment.drawing:  # A drawing is planned in time, and not in phases.
         return ""
     each = amount(assessment.stopping.phase_inputs)
     return f": stop after phase {phase:,} ({phases:,} more, of {each} each)"

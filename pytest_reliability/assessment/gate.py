@@ -297,7 +297,7 @@ def _advice_on_inputs(facts: Facts) -> Iterator[str]:
     else:
         sentence = f"Run {'roughly' if stopping.rough else 'about'} {wanted}, fixing what they find"
     phases, phase = leading_phases(stopping)
-    if phases:
+    if phases and not facts.streak_to_go:
         each = amount(stopping.phase_inputs)
         sentence += f": {counted(phases, 'more phase')} of {each}, to stop after phase {phase:,}"
     yield f"{sentence}. {AS_IT_STANDS}" if facts.campaign.is_changing else f"{sentence}."

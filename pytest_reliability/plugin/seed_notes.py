@@ -40,15 +40,17 @@ def how_to_repeat(config: pytest.Config, node_id: str, seed: str) -> tuple[str, 
 class _SeedNotes:
     def __init__(self, is_recorded: bool) -> None:
         self._is_recorded = is_recorded
-        self._failed_seed = ""
+        self._test = self._failed_seed = ""
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(
         self, item: pytest.Item
     ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
         report = yield
+        if report.when == "setup":  # Schemathesis alters the node ID while a test runs.
+            self._test = item.nodeid
         if report.failed and (seed := item.stash.get(USED_SEED, "")):
-            report.sections.append(how_to_repeat(item.config, item.nodeid, seed))
+            report.sections.append(how_to_repeat(item.config, self._test or item.nodeid, seed))
             self._failed_seed = seed
         if report.when == "teardown":
             if self._is_recorded:

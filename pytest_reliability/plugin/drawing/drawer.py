@@ -71,9 +71,11 @@ class Drawer:
         from .examples import Watching
         from .hypothesis_hook import listening
 
+        note_seed(item, "")  # None yet, but the notes must see the test begin.
         watching = Watching(partial(self._kind_of_error, item))
-        watching.on_failure = lambda choices: note_seed(item, seed_of_example(item, choices))
-        stack.enter_context(listening(watching))
+        test = item.nodeid
+        watching.on_failure = lambda choices: note_seed(item, seed_of_example(test, choices))
+        stack.enter_context(listening(item, watching))
         return watching
 
     def _note_ordinary_run(
@@ -121,7 +123,7 @@ class Drawer:
     def _turn_to(self, item: pytest.Item | None) -> None:
         last, self._last = self._last, item
         if last and last is not item and (report := leave(last, item)).failed:
-            self._send(Mishap(_packed(Execution(last, report))))
+            self._send(Mishap(_packed(Execution(last, last.nodeid, report))))
 
     def _draw_seed(self, item: pytest.Item, order: Order, deadline: float, batch: Batch) -> None:
         twin, seed = copy_of(item), new_seed()
@@ -142,7 +144,7 @@ class Drawer:
 
         twin, wanted = copy_of(item), order.draws - batch.tries
         drawing = Drawing(partial(self._kind_of_error, twin), order.known_kinds, wanted, deadline)
-        with listening(drawing):
+        with listening(twin, drawing):
             execution = self._executor.run(twin, item)
         made = len(drawing.clean) + len(drawing.known)
         was_cut_short = execution.failure or now() >= deadline
@@ -151,13 +153,15 @@ class Drawer:
             return
         batch.passed += drawing.clean
         batch.failed += [
-            FailedDraw(each.digest, each.kind, seed_of_example(item, each.choices))
+            FailedDraw(each.digest, each.kind, seed_of_example(order.test, each.choices))
             for each in drawing.known
         ]
         if execution.failure:
             failed = FailedDraw(new_seed(), self._kind(execution), "")
             if found := drawing.found:
-                failed = FailedDraw(found.digest, found.kind, seed_of_example(item, found.choices))
+                failed = FailedDraw(
+                    found.digest, found.kind, seed_of_example(order.test, found.choices)
+                )
             self._add_failure(item, failed, execution, order, batch)
 
     def _add_failure(
@@ -194,4 +198,7 @@ class Drawer:
 def _packed(execution: Execution) -> PackedReport:
     config, report = execution.item.config, execution.failure
     packed: PackedReport = config.hook.pytest_report_to_serializable(config=config, report=report)
-    return packed | {"user_properties": as_text(execution.item.user_properties)}
+    return packed | {
+        "nodeid": execution.test,
+        "user_properties": as_text(execution.item.user_properties),
+    }

@@ -22,6 +22,8 @@ class FailedExample:
     kind: str
     choices: bytes
     error: BaseException | None = None
+    times: int = 0
+    """How often it, or a simpler form of it, has failed."""
 
 
 class Watching(Listener):
@@ -49,6 +51,7 @@ class Watching(Listener):
         self.found = self.found or FailedExample(_digest(choices), kind, choices, error)
         if kind == self.found.kind:
             self.found.choices, self.found.error = choices, error
+            self.found.times += 1
             self.on_failure(choices)
 
 
@@ -95,12 +98,13 @@ class Drawing(Watching):
 
     def ended_by(self, error: BaseException) -> BaseException | None:
         """An example that was too slow only once has met a busy machine, and no defect."""
-        if self.found and isinstance(error, Abort):
-            return self.found.error
-        was_slow = self.found and isinstance(self.found.error, errors.DeadlineExceeded)
-        if was_slow and isinstance(error, errors.Flaky):
+        found = self.found
+        was_slow = found and isinstance(found.error, errors.DeadlineExceeded)
+        if found and was_slow and (found.times == 1 or isinstance(error, errors.Flaky)):
             self.found = None
             return None
+        if found and isinstance(error, Abort):
+            return found.error
         return None if isinstance(error, Abort | errors.Unsatisfiable) else error
 
 

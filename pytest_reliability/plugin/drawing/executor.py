@@ -30,6 +30,8 @@ class Execution:
     """What one setup, call and teardown of a test showed."""
 
     item: pytest.Item
+    test: str
+    """Its node ID as it began. Schemathesis alters that while a test runs."""
     failure: pytest.TestReport | None = None
     """The first, even if a plugin then retried the test."""
     has_passed: bool = False
@@ -53,7 +55,7 @@ class Executor:
     @contextmanager
     def observing(self, item: pytest.Item) -> Iterator[Execution]:
         """What the test does meanwhile."""
-        outer, self._execution = self._execution, Execution(item)
+        outer, self._execution = self._execution, Execution(item, item.nodeid)
         try:
             yield self._execution
         finally:

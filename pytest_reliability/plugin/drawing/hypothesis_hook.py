@@ -63,12 +63,20 @@ def why_unsupported() -> str:
 
 
 @contextmanager
-def listening(listener: Listener) -> Iterator[None]:
-    """Tell the listener of every Hypothesis test that runs, unless it runs within another."""
+def listening(item: pytest.Item, listener: Listener) -> Iterator[None]:
+    """Tell the listener of the test's own examples, and not those of a helper such as `find`."""
     with allowing_new_instances(), pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_State, "listener", listener, raising=False)
-        patch.setattr(core, _STATE, _State)
+        patch.setattr(core, _STATE, type(_STATE, (_State,), {"item": item, "listener": listener}))
         yield
+
+
+def _is_own(function: Any, item: Any) -> bool:
+    """By name, since plugins wrap it. Only a state machine's test has no inner function."""
+    own = getattr(getattr(item.obj, "hypothesis", None), "inner_test", None)
+    if own is None:
+        return bool(function.__module__ == "hypothesis.stateful")
+    names = "__module__", "__name__"
+    return all(getattr(function, name, "") == getattr(own, name, "") for name in names)
 
 
 @contextmanager
@@ -88,11 +96,14 @@ def allowing_new_instances() -> Iterator[None]:
 class _State(_Original):  # type: ignore[misc]
     """Hypothesis makes one for each run of a test, be it wrapped or a state machine's."""
 
+    item: pytest.Item
     listener: Listener
     settings: hypothesis.settings
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
+        if not _is_own(self.test, self.item):
+            self.listener = Listener()
         settings = self.listener.settings(self.settings)
         self._is_altered = settings is not None
         if settings:
@@ -102,7 +113,7 @@ class _State(_Original):  # type: ignore[misc]
 
     def run_engine(self) -> None:
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(core, _STATE, _Original)
+            patch.setattr(core, _STATE, _Original)  # What runs within an example is no draw.
             if self._is_altered:  # With `--hypothesis-seed`, it would read no database.
                 patch.setattr(core, "global_force_seed", None)
             try:

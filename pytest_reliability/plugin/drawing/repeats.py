@@ -47,7 +47,7 @@ def repeating(item: pytest.Item, seed: str) -> Iterator["Repeating | None"]:
     from .hypothesis_hook import listening
 
     note_seed(item, seed)
-    with listening(listener := Repeating(choices)):
+    with listening(item, listener := Repeating(choices)):
         yield listener
 
 

@@ -29,15 +29,15 @@ def is_number(seed: str) -> bool:
     return _NUMBER.fullmatch(seed) is not None
 
 
-def seed_of_example(item: pytest.Item, choices: bytes) -> str:
+def seed_of_example(test: str, choices: bytes) -> str:
     """It holds the example whole, as the choices that Hypothesis made."""
     packed = zlib.compress(choices, wbits=_RAW_DEFLATE)
-    return _prefix(item) + base64.urlsafe_b64encode(packed).decode().rstrip("=")
+    return _prefix(test) + base64.urlsafe_b64encode(packed).decode().rstrip("=")
 
 
 def example_in(seed: str, item: pytest.Item) -> bytes | None:
     """The reverse, or None if the seed is another test's, or damaged."""
-    if not seed.startswith(prefix := _prefix(item)):
+    if not seed.startswith(prefix := _prefix(item.nodeid)):
         return None
     try:
         packed = base64.urlsafe_b64decode(seed.removeprefix(prefix) + "==")
@@ -46,8 +46,8 @@ def example_in(seed: str, item: pytest.Item) -> bytes | None:
         return None
 
 
-def _prefix(item: pytest.Item) -> str:
-    return f"h{digest_of('::'.join(junit_identity(item.nodeid))).hex()[:6]}-"
+def _prefix(test: str) -> str:
+    return f"h{digest_of('::'.join(junit_identity(test))).hex()[:6]}-"
 
 
 @contextmanager

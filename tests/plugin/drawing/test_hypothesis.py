@@ -4,7 +4,8 @@ import re
 
 HEAD = """
     import unittest
-    from hypothesis import assume, example, given, seed, settings, stateful, strategies as st
+    from hypothesis import assume, example, find, given, seed, settings, stateful
+    from hypothesis import strategies as st
 """
 PLUGINS = ["hypothesispytest"]
 
@@ -22,6 +23,9 @@ def test_only_new_valid_examples_count_and_they_are_random_even_in_ci(suite, unt
     def test_numbers(number):
         assume(number % 2 == 0)
         with open("numbers.log", "a") as log: print(number, file=log)
+    @pytest.fixture(autouse=True)
+    def helper(request):
+        if request.node.name == "test_booleans": find(st.integers(), lambda number: number > 9)
     @given(st.booleans())
     def test_booleans(flag): pass
     class TestUnit(unittest.TestCase):
@@ -96,7 +100,7 @@ def test_a_state_machine_draws_and_another_strategy_proves_nothing(suite, until)
     assert (suite.last.status, defect["status"]) == (0, "open")
 
 
-def test_running_out_of_time_among_examples_is_no_failure(suite, until):
+def test_running_out_of_time_among_examples_or_one_slow_example_is_no_failure(suite, until):
     suite.write(f"""{HEAD}
     import itertools, time
     calls = itertools.count()
