@@ -5,14 +5,14 @@ import math
 from pytest_reliability.assessment.drawing import seconds_per_draw
 from pytest_reliability.assessment.types import Assessment, Defect, DrawingSummary
 from pytest_reliability.runs.drawing import DrawnTest, accepted_seeds
-from pytest_reliability.text.wording import clipped, counted, significant
+from pytest_reliability.text.wording import clipped, counted, listed, significant
 
 _LONGEST_NAME = 120
 _WHY = {
     "target": "The target was met",
     "defect": "A defect was found",
     "time": "Time was up",
-    "exhausted": "Every strategy was exhausted",
+    "exhausted": "Every test was exhausted",
     "interrupt": "It was interrupted",
 }
 _UNITS = (("day", 86_400), ("hour", 3600), ("minute", 60))
@@ -25,7 +25,10 @@ def outcome(assessment: Assessment) -> str:
         return ""
     failed = f", of which {drawing.failures:,} failed" if drawing.failures else ""
     done = f"{counted(drawing.draws, 'draw')} in {duration(drawing.seconds)}{failed}"
-    sentences = f"{_WHY[drawing.stopped_by]} after {done}.", _to_go(drawing), _limit(drawing)
+    why = f"{_WHY[drawing.stopped_by]} after {done}."
+    if drawing.stopped_by == "defect" and not drawing.failures:
+        return f"A test has failed, so it stopped after {done}."
+    sentences = why, _to_go(drawing), _limit(drawing), _exhausted(drawing)
     return " ".join(filter(None, sentences))
 
 
@@ -47,6 +50,12 @@ def _limit(drawing: DrawingSummary) -> str:
     if slowest is None or len(active) < 2:
         return ""
     return f"The pace is limited by {clipped(slowest.test, _LONGEST_NAME)} ({pace(slowest)})."
+
+
+def _exhausted(drawing: DrawingSummary) -> str:
+    names = [clipped(test.test, _LONGEST_NAME) for test in drawing.tests if test.exhausted]
+    is_news = names and drawing.stopped_by != "exhausted"
+    return f"No new input was left in {listed(names, 2)}." if is_news else ""
 
 
 def pace(test: DrawnTest) -> str:

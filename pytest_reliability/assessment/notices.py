@@ -31,6 +31,7 @@ def notices(
         *_optimistic_paper(facts, variants),
         *_missing_jobs(campaign),
         *_mended_tests(campaign),
+        *_broad_excuses(campaign),
         *_missed_forecasts(backtest),
         *_unmatched_rules(campaign),
         *_unmatched_globs(campaign),
@@ -74,6 +75,27 @@ def _missing_jobs(campaign: Campaign) -> Iterator[Notice]:
         if len(before) > 1 and (missing := sorted(before - now - {""})):
             message = f"The last phase has no results from {listed(missing)}; the one before had."
             yield Notice("missing-environment", message)
+
+
+def _broad_excuses(campaign: Campaign) -> Iterator[Notice]:
+    """Without a crash site, all that fails one check of a random test has one automatic ID."""
+    known, current = campaign.catalogue, campaign.snapshot.end.current_runs
+    excused = (d for d in (*known.defects, *known.ignored) if d.rule.accepted or d.rule.ignore)
+    broad = [
+        defect.label.id
+        for defect in excused
+        if defect.label.source == "automatic"
+        and any(
+            each.run.id in current and each.hits and not each.stored.signature.site
+            for each in defect.occurrences
+        )
+    ]
+    if broad:
+        yield Notice(
+            "broad-excuse",
+            f"The rule for {listed(broad)} excuses every draw that fails the same check, whatever "
+            "the bug. Give the known bug a rule with a message, or have the test skip its inputs.",
+        )
 
 
 def _missed_forecasts(backtest: Sequence[Backtest]) -> Iterator[Notice]:

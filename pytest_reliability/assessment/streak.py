@@ -3,8 +3,8 @@
 Whoever draws until the gate passes, fixes what fails and draws again has many attempts at a lucky
 pass. The model is also blind to a bug that shares its signature with a fixed one. So once a run has
 drawn until the target, the attempts share the chance of a wrong pass that the confidence allows.
-Such a run must also make its own draws of new code, or of new tests. All this needs no model and no
-grouping. docs/model.md has the argument and the measurements.
+Such a run must also make its own draws of new code, tests or packages. All this needs no model and
+no grouping. docs/model.md has the argument and the measurements.
 """
 
 import math
@@ -98,8 +98,9 @@ def _last_unlike_run(runs: Sequence[RunHeader]) -> int:
     return max((run.position for run in earlier if not is_alike(run)), default=0)
 
 
-def _mix(run: RunHeader) -> set[str]:
-    return {each.test for each in run.drawing.tests} if run.drawing else set()
+def _mix(run: RunHeader) -> object:
+    """The tests that it drew from, and the packages that they ran with."""
+    return run.drawing and ({each.test for each in run.drawing.tests}, run.drawing.packages)
 
 
 def _excused(known: Catalogue) -> set[Occurrence]:

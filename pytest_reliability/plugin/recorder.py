@@ -63,6 +63,7 @@ class Recorder:
         self._faults = faults
         self._open: dict[tuple[str, object], _Attempt] = {}
         """The attempts under way, by test and worker."""
+        self._running: dict[object, str] = {}
         self._finished: Counter[str] = Counter()
         # A plain pass gets no object of its own, which the garbage collector would have to walk.
         self._passed: dict[str, None] = {}
@@ -86,14 +87,19 @@ class Recorder:
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         """Note one stage of one attempt at a test."""
-        if report.when == "setup" and report.outcome == "passed" and not report.user_properties:
-            return  # A third of all reports, and they say nothing.
+        worker = getattr(report, "node", None)
+        if report.when == "setup":
+            self._running[worker] = report.nodeid
+            if report.outcome == "passed" and not report.user_properties:
+                return  # A third of all reports, and they say nothing.
         if hasattr(report, IS_COUNTED):
             self.has_seen_failure |= report.failed
             return
         with self._faults:
-            test = report.nodeid
-            key = test, getattr(report, "node", None)
+            test, running = report.nodeid, self._running.get(worker)
+            if report.when == "call" and test != running and test.startswith(f"{running}["):
+                test = str(running)  # Schemathesis gives its subtests names of their own.
+            key = test, worker
             attempt = self._open.get(key) or self._open.setdefault(key, _Attempt())
             if report.user_properties:
                 self._notes[test].properties = report.user_properties

@@ -43,12 +43,15 @@ class Drawing:
     """By the clock, from the end of the suite."""
     workers: int
     tests: tuple[DrawnTest, ...]
+    packages: str = ""
+    """A digest of what was installed, which git's revision does not cover."""
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> Self:
         """The reverse of `asdict`. It raises `ValueError` for what no drawing could have given."""
         tests = tuple(DrawnTest(**each) for each in fields["tests"])
-        drawing = cls(fields["stopped_by"], fields["seconds"], fields["workers"], tests)
+        packages = str(fields.get("packages", ""))
+        drawing = cls(fields["stopped_by"], fields["seconds"], fields["workers"], tests, packages)
         counts = [drawing.workers, *(n for each in tests for n in (each.draws, each.failures))]
         times = [drawing.seconds, *(each.seconds for each in tests)]
         if not (
@@ -73,6 +76,7 @@ class Drawing:
             max(each.seconds for each in drawings),
             sum(each.workers for each in drawings),
             tuple(_added_up(tests[name]) for name in sorted(tests)),
+            " ".join(sorted({each.packages for each in drawings})),
         )
 
     def renamed(self, name: Callable[[str], str]) -> Self:

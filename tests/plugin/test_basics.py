@@ -137,7 +137,7 @@ def test_a_path_that_would_move_pytests_root_is_refused(suite, tmp_path_factory)
 
 
 @pytest.mark.parametrize(
-    "target", ["assessment.assess.assess", "plugin.marks._annotate", "plugin.recorder.failure_of"]
+    "target", ["assessment.assess.assess", "plugin.marks.annotate", "plugin.recorder.failure_of"]
 )
 def test_a_fault_of_ours_hides_no_result(suite, target):
     suite.write("def test_good(): pass\ndef test_bad(): assert 1 == 2")

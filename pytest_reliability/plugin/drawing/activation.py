@@ -25,7 +25,7 @@ def conduct(session: pytest.Session, request: Request, maker: RunMaker, faults: 
     config, settings = session.config, request.settings
     look = partial(_look, session, request, maker, faults)
     line = LiveLine(config, settings.max_risk or 0)
-    conductor = Conductor(config, request.seconds_to_draw, maker.recorder, look, line)
+    conductor = Conductor(config, request.seconds_to_draw, maker.recorder, look, line, faults)
     maker.drawing = conductor.drawing
     if config.pluginmanager.has_plugin("dsession"):
         config.pluginmanager.register(Controller(conductor, config), "reliability-controller")

@@ -6,12 +6,14 @@ from collections.abc import Callable
 import pytest
 
 from ...runs.drawing import Drawing, Stop
+from ..faults import Faults
 from ..recorder import Recorder
 from .clock import now
 from .findings import report_findings
 from .live_line import LiveLine
 from .looks import Look
 from .messages import Batch, Mishap, Order
+from .packages import packages_digest
 from .tally import Tally
 from .turns import Turns
 
@@ -31,10 +33,11 @@ class Conductor:
         recorder: Recorder,
         look: Callable[[], Look | None],
         line: LiveLine,
+        faults: Faults,
     ) -> None:
         """`look` assesses the run so far, or gives None after a fault."""
         self._config, self._recorder, self._look, self._line = config, recorder, look, line
-        self._deadline = now() + seconds
+        self.faults, self._deadline = faults, now() + seconds
         self._tally = Tally(config)
         recorder.amendments = self._tally.amendments
         keeps_places = config.getoption("dist", "") in _PLACED_BY_USER
@@ -46,7 +49,7 @@ class Conductor:
         self._goal = 0
         self._began: float | None = None
         self._ended: float | None = None
-        self._workers = 1
+        self._workers, self._packages = 1, packages_digest()
 
     def take(self, message: Batch | Mishap, worker: str = "") -> None:
         """Take in what a drawer has sent."""
@@ -121,4 +124,6 @@ class Conductor:
         """As it stands. While it goes on, it is as if the time were up."""
         seconds = 0 if self._began is None else (self._ended or now()) - self._began
         tests = self._tally.drawn_tests()
-        return Drawing(self.stopped_by or "time", round(seconds, 3), self._workers, tests)
+        return Drawing(
+            self.stopped_by or "time", round(seconds, 3), self._workers, tests, self._packages
+        )

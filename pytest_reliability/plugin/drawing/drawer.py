@@ -58,11 +58,13 @@ class Drawer:
             if self._sources.get(item.nodeid) is not item or REPEATED_SEEDS in item.stash:
                 return (yield)
             began, watching = now(), self._watch(item, stack)
+            has_xfail_mark = item.get_closest_marker("xfail") is not None
             execution = stack.enter_context(self._executor.observing(item))
             result = yield
         batch = Batch(item.nodeid, is_ordinary_run=True, seconds=now() - began)
-        if self._note_ordinary_run(execution, watching, batch):
-            self._send(batch)
+        is_excused = has_xfail_mark and execution.is_expected_to_fail
+        batch.can_draw = not is_excused and self._note_ordinary_run(execution, watching, batch)
+        self._send(batch)
         return result
 
     def _watch(self, item: pytest.Item, stack: ExitStack) -> "Watching | None":
@@ -84,8 +86,6 @@ class Drawer:
         """Whether the test can go on drawing: it can if it fails just when a draw does."""
         item, seed = execution.item, execution.item.stash.get(USED_SEED, "")
         batch.tries = max(1, len(watching.clean)) if watching else 1
-        if execution.is_expected_to_fail:
-            return False
         if watching:
             if bool(watching.found) != bool(execution.failure):
                 return False
@@ -139,11 +139,13 @@ class Drawer:
     def _draw_examples(
         self, item: pytest.Item, order: Order, deadline: float, batch: Batch
     ) -> None:
-        from .examples import Drawing
+        from .examples import Generating
         from .hypothesis_hook import listening
 
         twin, wanted = copy_of(item), order.draws - batch.tries
-        drawing = Drawing(partial(self._kind_of_error, twin), order.known_kinds, wanted, deadline)
+        drawing = Generating(
+            partial(self._kind_of_error, twin), order.known_kinds, wanted, deadline
+        )
         with listening(twin, drawing):
             execution = self._executor.run(twin, item)
         made = len(drawing.clean) + len(drawing.known)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from hashlib import blake2b
 from typing import Any
 
+import pytest
 from hypothesis import HealthCheck, Phase, errors, settings
 from hypothesis.database import InMemoryExampleDatabase
 
@@ -55,7 +56,7 @@ class Watching(Listener):
             self.on_failure(choices)
 
 
-class Drawing(Watching):
+class Generating(Watching):
     """Makes random examples. Known kinds of failure are only counted, and a new one is shrunk."""
 
     def __init__(
@@ -88,6 +89,8 @@ class Drawing(Watching):
     def failed(self, choices: bytes, error: BaseException, *, is_generated: bool) -> bool:
         """Hypothesis learns of one kind only, lest it shrink a new failure to a known one."""
         kind = self._kind_of(error)
+        if isinstance(error, pytest.fail.Exception) and str(error).startswith("Timeout"):
+            self._deadline = now()  # pytest-timeout would not end another hang.
         if not self.found and kind in self._known_kinds:
             self.known.append(FailedExample(_digest(choices), kind, choices))
             return False

@@ -31,7 +31,8 @@ class LiveLine:
         minutes, seconds = divmod(max(0, round(seconds_left)), 60)
         left = f"{minutes // 60}:{minutes % 60:02}" if minutes >= 60 else minutes
         parts = [counted(draws, "draw"), *[f"{failures:,} failed"] * bool(failures)]
-        parts += [f"risk at most {risk_beside(bound, self._target)}", f"{left}:{seconds:02} left"]
+        risk = f"risk at most {risk_beside(bound, self._target)}" if bound < 0.5 else "no bound yet"
+        parts += [risk, f"{left}:{seconds:02} left"]
         line, terminal = f"Drawing: {', '.join(parts)}", self._terminal
         if self._next_time is None and self._config.get_terminal_writer().width_of_current_line:
             terminal.line("")

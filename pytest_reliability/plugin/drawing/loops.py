@@ -28,14 +28,17 @@ def _conducted(conductor: Conductor, draw: Callable[[], None], tidy: Callable[[]
     was_interrupted = False
     try:
         result = yield
-        draw()
+        with conductor.faults:
+            draw()
     except KeyboardInterrupt as stop:
         # pytest has a subclass of it for a failure under `-x`, and the like.
         was_interrupted = not isinstance(stop, pytest.Session.Interrupted)
         raise
     finally:
-        tidy()
-        conductor.finish(was_interrupted=was_interrupted)
+        with conductor.faults:
+            tidy()
+        with conductor.faults:
+            conductor.finish(was_interrupted=was_interrupted)
     return result
 
 
@@ -144,15 +147,18 @@ class Controller:
             self._free.append(worker)
             self._give_orders()
         else:
-            self._conductor.take(message, worker)
+            with self._conductor.faults:
+                self._conductor.take(message, worker)
 
     def _give_orders(self) -> None:
+        conductor = self._conductor
         self._is_over |= bool(self._xdist.shouldstop)
-        for worker in list(self._free) if not (self._in_suite or self._is_over) else ():
-            if order := self._conductor.order_for(worker):
-                self._free.remove(worker)
-                self._tell(worker, order)
-        if self._is_over or self._conductor.stopped_by:
+        with conductor.faults:
+            for worker in list(self._free) if not (self._in_suite or self._is_over) else ():
+                if order := conductor.order_for(worker):
+                    self._free.remove(worker)
+                    self._tell(worker, order)
+        if self._is_over or conductor.stopped_by or conductor.faults.message:
             for worker in self._free:
                 self._tell(worker, None)
             self._free = []

@@ -41,6 +41,8 @@ class Batch:
     passed: list[int] = field(default_factory=list)
     failed: list[FailedDraw] = field(default_factory=list)
     seconds: float = 0
+    can_draw: bool = True
+    """False for a test whose outcome does not tell whether a draw failed."""
 
 
 @dataclass(frozen=True)

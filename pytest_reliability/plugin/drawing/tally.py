@@ -100,7 +100,10 @@ class Tally:
             self._take_failure(case, each, self._seen.is_new(each.digest ^ salt), batch)
         case.draws += sum(self._seen.is_new(digest ^ salt) for digest in batch.passed)
         case.seconds += batch.seconds
-        if not batch.is_ordinary_run:
+        if not batch.can_draw:
+            case.is_exhausted = True
+            self.amendments.pop(case.test, None)
+        elif not batch.is_ordinary_run:
             case.recent_tries += batch.tries
             case.recent_draws += case.draws - before
             case.is_exhausted |= is_exhausted(tries=case.recent_tries, new=case.recent_draws)

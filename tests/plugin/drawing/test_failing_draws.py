@@ -111,3 +111,11 @@ def test_an_accepted_defect_stops_nothing_and_hides_nothing(suite, until):
     suite.write(source + "\n        LAST = 30")
     report = until(SHORT, risk=0.01)
     assert sorted(each["status"] for each in report["defects"]) == ["accepted", "open"]
+
+
+def test_accepting_all_that_fails_one_check_brings_a_notice(suite, until):
+    suite.write("def test_it(fresh_random): assert fresh_random.random() < 0.6")
+    [defect] = until("--tb=short", risk=0.05)["defects"]
+    rule = f'id = "{defect["id"]}"\naccepted = "Rare"'
+    suite.write(f"[[tool.pytest-reliability.defect]]\n{rule}", "pyproject.toml")
+    assert "broad-excuse" in [each["code"] for each in until("--tb=short", risk=0.05)["notices"]]

@@ -24,7 +24,7 @@ def test_sound_code_stops_near_the_target_and_pytest_sees_only_the_suite(suite, 
     report = until("--reliability-gate", "--junitxml=junit.xml")
     assert (suite.last.status, report["drawing"]["stopped_by"]) == (0, "target")
     assert NEEDED <= report["inputs"] == report["drawing"]["draws"] + 1 <= 1.1 * NEEDED
-    assert "Drawing: 1 draw, risk at most" in suite.last.out
+    assert "Drawing: 1 draw, no bound yet, " in suite.last.out
     assert " 2 passed in " in suite.last.out
     assert len(ElementTree.parse(suite.root / "junit.xml").findall(".//testcase")) == 2
     from_file = cli.json(suite.root / "junit.xml", "--max-risk=0.02")
@@ -82,7 +82,41 @@ def test_tests_that_only_repeat_themselves_or_cannot_fail_give_no_draws(suite, u
         "insufficient",
     )
     assert report["drawing"]["draws"] <= 3
-    assert set(draws(report)) == {"test_reseeded", "test_reseeded_globally", "test_skipped"}
+    assert "test_opted_out" not in draws(report)
+    assert (len(draws(report)), draws(report)["test_excused"]) == (4, 0)
+
+
+def test_a_test_goes_on_drawing_though_its_first_draw_was_skipped_or_an_xfail(suite, until):
+    suite.write("""
+        import collections
+        calls = collections.Counter()
+        @pytest.mark.parametrize("leave", [pytest.skip, pytest.xfail])
+        def test_it(fresh_random, leave):
+            calls[leave] += 1
+            if calls[leave] % 2: leave("not this one")
+            assert calls[leave] != 6
+    """)
+    assert until()["drawing"]["failures"] == 2
+
+
+def test_it_builds_on_earlier_draws_only_of_the_same_tests_and_packages(suite, until):
+    suite.write(SOUND + "    def test_two(fresh_random): pass")
+    suite.commit()
+    one = until("-k", "not two")["drawing"]["draws"]
+    both, again = (until()["drawing"]["draws"] for _ in range(2))
+    (suite.root / ".packages" / "library-2.0.dist-info").mkdir(parents=True)
+    upgraded = until("-o", "pythonpath=.packages")["drawing"]["draws"]
+    assert (min(one, both, upgraded) >= NEEDED, again) == (True, 2)
+
+
+def test_a_fault_of_ours_while_drawing_hides_no_result_and_passes_no_gate(suite):
+    suite.write(SOUND)
+    target = "pytest_reliability.plugin.drawing.turns.level_for"
+    patch = f"__import__('unittest.mock').mock.patch({target!r}, side_effect=OSError).start()"
+    suite.write(patch, "conftest.py")
+    finished = suite.pytest("--reliability-until=1m", "--reliability-gate")
+    assert finished.status == 1
+    assert "The test results stand" in finished.out
 
 
 def test_a_written_test_that_fails_ends_it_at_once(suite, until):
