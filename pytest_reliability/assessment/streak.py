@@ -15,7 +15,9 @@ from dataclasses import dataclass
 from ..defects.catalogue import Catalogue
 from ..failures.records import Occurrence, occurrences_of
 from ..rules.completeness import current_runs
+from ..rules.draws import Share, counted_draws
 from ..runs.changes import NO_CHANGE
+from ..runs.drawing import Drawing
 from ..runs.header import RunHeader
 from .campaign import Campaign
 
@@ -67,8 +69,9 @@ def streak_of(campaign: Campaign, *, counts_written_tests: bool) -> Streak | Non
     failed &= {run.position for run in runs}
     others = sum(campaign.inputs.values()) - sum(campaign.drawn.values())
     broken = max({*failed, _last_unlike_run(runs)})
+    draws = _clean_draws(campaign, range(broken + 1, end + 1), excused)
     return Streak(
-        draws=_clean_draws(campaign, range(broken + 1, end + 1), excused),
+        draws=max(0, draws - _beyond_equal_shares(run for run in runs if run.position > broken)),
         setbacks=sum(position >= start for position in failed),
         other_inputs=others if counts_written_tests and not failed else 0,
         confidence=settings.confidence,
@@ -92,7 +95,8 @@ def _last_unlike_run(runs: Sequence[RunHeader]) -> int:
     def is_alike(run: RunHeader) -> bool:
         is_same_code = run.has_revision_of(latest) or run.id in beside
         is_before_change = is_changed and run.phase_key != latest.phase_key
-        is_same_mix = not run.drawing or _mix(run) in beside.values()
+        is_same_place = run.environment == latest.environment
+        is_same_mix = not run.drawing or (is_same_place and _mix(run) in beside.values())
         return is_same_code and is_same_mix and not is_before_change
 
     return max((run.position for run in earlier if not is_alike(run)), default=0)
@@ -123,6 +127,13 @@ def _clean_draws(campaign: Campaign, positions: range, excused: Iterable[Occurre
     for each in excused:
         passed[each.phase] -= _failed_draws(campaign, each)
     return sum(_within(phase.runs, positions, passed[phase.number]) for phase in campaign.phases)
+
+
+def _beyond_equal_shares(runs: Iterable[RunHeader]) -> int:
+    """Each run keeps its own tests level, but one shard's may be far ahead of another's."""
+    drawing = Drawing.union([run.drawing for run in runs if run.drawing])
+    shares = [Share(t.draws, t.failures, t.exhausted) for t in drawing.tests] if drawing else []
+    return sum(each.draws for each in shares) - sum(counted_draws(shares))
 
 
 def _within(runs: Sequence[RunHeader], positions: range, draws: int) -> int:

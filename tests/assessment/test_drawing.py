@@ -13,7 +13,7 @@ def test_only_a_current_run_has_a_drawing_to_show():
 
 
 def test_jobs_that_drew_side_by_side_are_shown_together():
-    drawing = assessed(*(drawn(1000, revision="a", environment=e) for e in "xy")).drawing
+    drawing = assessed(*(drawn(1000, revision="a", shard=f"{n}/2") for n in "12")).drawing
     assert (drawing.draws, drawing.seconds, drawing.draws_needed) == (2000, 1, 1234)
 
 
@@ -55,8 +55,8 @@ def test_written_tests_stand_in_for_no_draw_while_the_past_holds_them_in_doubt(r
 
 def test_the_time_needed_is_for_equal_shares_among_the_tests_that_can_still_draw():
     tests = (
-        DrawnTest("quick", 200, 0, 2.0, exhausted=False),
-        DrawnTest("slow", 30, 0, 2.7, exhausted=False),
+        DrawnTest("quick", 120, 0, 1.2, exhausted=False),
+        DrawnTest("slow", 110, 0, 9.9, exhausted=False),
         DrawnTest("spent", 4, 0, 9.0, exhausted=True),
     )
     drawing = assessed(replace(drawn(234), drawing=Drawing("time", 7, 2, tests))).drawing

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from support.drawings import drawn
 from support.scenarios import assessed, failure, passes, run, settings
@@ -109,3 +111,14 @@ def test_it_looks_for_a_twin_behind_a_fixed_defect_where_the_model_would_not():
     rounds = Round(0, 3000, (("D", 150),)), Round(10, 100)
     assert draws_needed(rounds, written_tests=0, has_streak=False) == 0
     assert draws_needed(rounds, written_tests=0, has_streak=True) == 5133
+
+
+def test_another_environment_draws_for_itself():
+    linux, windows = ({"revision": "a", "environment": each} for each in ("linux", "windows"))
+    assert streak(drawn(4000, **linux), drawn(20, **windows)) == (20, 0, 0)
+
+
+def test_a_fast_shard_counts_for_little_more_than_a_slow_one():
+    fast, slow = (drawn(n, revision="a", shard=shard) for n, shard in ((4000, "1/2"), (20, "2/2")))
+    slow = replace(slow, drawing=slow.drawing.renamed(str.upper))
+    assert streak(fast, slow) == (20 + 23, 0, 0)

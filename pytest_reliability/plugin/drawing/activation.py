@@ -1,5 +1,6 @@
 """Registering the parts that draw, in the process that records and in xdist's workers."""
 
+from collections.abc import Callable
 from functools import partial
 
 import pytest
@@ -12,10 +13,13 @@ from ..run_maker import RunMaker
 from .conductor import Conductor
 from .drawer import Drawer
 from .executor import Executor
+from .kinds import Kinds
 from .live_line import LiveLine
 from .looks import Look, look_at
 from .loops import Controller, OneProcess, Worker
-from .stored import StoredDraws, Waiting
+from .messages import Batch, Mishap
+from .ordinary_runs import OrdinaryRuns
+from .stored import StoredDraws, StoredSeeds
 
 _EXECUTOR = "reliability-executor"
 
@@ -30,26 +34,32 @@ def conduct(session: pytest.Session, request: Request, maker: RunMaker, faults: 
     if config.pluginmanager.has_plugin("dsession"):
         config.pluginmanager.register(Controller(conductor, config), "reliability-controller")
         return
-    drawer = Drawer(_executor(config), settings.rules, conductor.take)
-    loop = OneProcess(conductor, drawer)
-    config.pluginmanager.register(drawer, "reliability-drawer")
-    config.pluginmanager.register(loop, "reliability-loop")
+    drawer = _drawer(config, settings, conductor.take)
+    config.pluginmanager.register(OneProcess(conductor, drawer), "reliability-loop")
 
 
 def draw_in_worker(config: pytest.Config, settings: Settings) -> None:
     """Have this xdist worker carry out the controller's orders."""
-    worker = Worker(config, _executor(config), settings.rules)
-    config.pluginmanager.register(worker.drawer, "reliability-drawer")
+    worker = Worker(config, partial(_drawer, config, settings))
     config.pluginmanager.register(worker, "reliability-loop")
 
 
-def try_first(config: pytest.Config, waiting: Waiting) -> None:
-    """Call it last. Its hook must wrap the drawer's, since it may replace a test's run."""
+def _drawer(
+    config: pytest.Config, settings: Settings, send: Callable[[Batch | Mishap], None]
+) -> Drawer:
+    parts = _executor(config), Kinds(settings.rules), send
+    config.pluginmanager.register(OrdinaryRuns(*parts), "reliability-ordinary-runs")
+    config.pluginmanager.register(drawer := Drawer(*parts), "reliability-drawer")
+    return drawer
+
+
+def try_first(config: pytest.Config, waiting: StoredSeeds) -> None:
+    """Call it last. Its hook may replace a test's run, so it must wrap that of `OrdinaryRuns`."""
     if waiting:
         config.pluginmanager.register(StoredDraws(_executor(config), waiting), "reliability-stored")
 
 
-def stored_seeds(request: Request, commit: str, faults: Faults) -> Waiting:
+def stored_seeds(request: Request, commit: str, faults: Faults) -> StoredSeeds:
     """Those that have yet to pass on the commit's code."""
     with quietly(faults):
         from ...defects.waiting import waiting_seeds

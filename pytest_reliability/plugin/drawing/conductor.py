@@ -18,7 +18,7 @@ from .tally import Tally
 from .turns import Turns
 
 _LEAST_SECONDS_TO_SIZE = 10
-_LEAST_SECONDS_BETWEEN_LOOKS, _TIME_FOR_LOOKS = 2, 0.05
+_LEAST_SECONDS_BETWEEN_LOOKS, _TIME_FOR_LOOKS = 1, 0.05
 _NO_GOAL = 10**15
 _PLACED_BY_USER = ("loadfile", "loadscope", "loadgroup")
 
@@ -97,15 +97,15 @@ class Conductor:
                 self._goal = _NO_GOAL if look.draws_needed is None else draws + look.draws_needed
         if draws >= self._goal:
             return "target"
-        if all(share.is_exhausted for share in self._tally.shares()):
+        if not any(each.live for each in self._tally.functions.values()):
             return "exhausted"
         return "time" if now() >= self._deadline else None
 
     def _look_again(self) -> Look | None:
-        began = now()
+        began, is_first = now(), self._seen is None  # The first also loads numpy.
         self._seen, self._has_news = self._look(), False
-        pause = max(_LEAST_SECONDS_BETWEEN_LOOKS, (now() - began) / _TIME_FOR_LOOKS)
-        self._next_look = now() + pause
+        cost = 0 if is_first else now() - began
+        self._next_look = now() + max(_LEAST_SECONDS_BETWEEN_LOOKS, cost / _TIME_FOR_LOOKS)
         return self._seen
 
     def finish(self, *, was_interrupted: bool) -> None:

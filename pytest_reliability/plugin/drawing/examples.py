@@ -71,6 +71,7 @@ class Generating(Watching):
         self.known: list[FailedExample] = []
         self.asked = 0
         """How many examples Hypothesis was asked for. It makes fewer if it runs out."""
+        self.was_cut_short = self.was_interrupted = False
 
     def settings(self, own: settings) -> settings | None:
         """No longer than the test's own run, which its fixtures and its timeout were made for."""
@@ -83,7 +84,7 @@ class Generating(Watching):
 
     def before_example(self) -> None:
         """Stop when the time is up."""
-        if now() >= self._deadline:
+        if self.was_interrupted or now() >= self._deadline:
             raise Abort
 
     def failed(self, choices: bytes, error: BaseException, *, is_generated: bool) -> bool:
@@ -101,14 +102,17 @@ class Generating(Watching):
 
     def ended_by(self, error: BaseException) -> BaseException | None:
         """An example that was too slow only once has met a busy machine, and no defect."""
-        found = self.found
+        found, is_stop = self.found, isinstance(error, KeyboardInterrupt)
+        # The drawer passes Ctrl-C on, once it has taken what was found.
+        self.was_interrupted |= is_stop and not isinstance(error, Abort)
+        self.was_cut_short |= is_stop or found is not None
         was_slow = found and isinstance(found.error, errors.DeadlineExceeded)
         if found and was_slow and (found.times == 1 or isinstance(error, errors.Flaky)):
             self.found = None
             return None
-        if found and isinstance(error, Abort):
+        if found and is_stop:
             return found.error
-        return None if isinstance(error, Abort | errors.Unsatisfiable) else error
+        return None if is_stop or isinstance(error, errors.Unsatisfiable) else error
 
 
 class Repeating(Listener):

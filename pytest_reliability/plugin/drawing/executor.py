@@ -5,7 +5,6 @@ pytest has no public way to do that, so all that we use of its internals is here
 
 import copy
 import inspect
-import random
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -15,7 +14,9 @@ from typing import Any
 
 import pytest
 
-from ..fixture import FIXTURE
+from ..reports import as_text
+from .messages import PackedReport
+from .seeds import digest_of_draw, global_states
 
 _REPORTING_HOOKS = frozenset(
     {
@@ -36,13 +37,23 @@ class Execution:
     """The first, even if a plugin then retried the test."""
     has_passed: bool = False
     is_expected_to_fail: bool = False
-    digest: int = 0
-    """Of the state that its random generator ended in. A test that seeds it repeats itself."""
+    was_not_set_up: bool = False
+    """Whether it was skipped before its call."""
+    digest: int | None = None
+    """Of its input, as far as its random generators tell."""
+    states_before: tuple[int, ...] = ()
 
     @property
     def is_clean(self) -> bool:
         """Whether it ran to its end, and any failure would have shown."""
         return self.has_passed and not (self.failure or self.is_expected_to_fail)
+
+    def packed_failure(self) -> PackedReport:
+        """The report of its failure, with the properties that the test had by its end."""
+        config = self.item.config
+        packed = config.hook.pytest_report_to_serializable(config=config, report=self.failure)
+        properties = as_text(self.item.user_properties)
+        return {**packed, "nodeid": self.test, "user_properties": properties}
 
 
 class Executor:
@@ -56,6 +67,7 @@ class Executor:
     def observing(self, item: pytest.Item) -> Iterator[Execution]:
         """What the test does meanwhile."""
         outer, self._execution = self._execution, Execution(item, item.nodeid)
+        self._execution.states_before = global_states(item)
         try:
             yield self._execution
         finally:
@@ -96,11 +108,10 @@ class Executor:
             execution.is_expected_to_fail |= hasattr(report, "wasxfail")
             if report.failed and not execution.failure:
                 execution.failure = copy.copy(report)
+            execution.was_not_set_up |= report.skipped and report.when == "setup"
             if report.when == "call":
                 execution.has_passed = report.passed
-                generator = getattr(item, "funcargs", {}).get(FIXTURE)
-                own = generator.getstate()[1] if isinstance(generator, random.Random) else ()
-                execution.digest = hash((own, random.getstate()[1]))
+                execution.digest = digest_of_draw(item, execution.states_before)
         return report
 
 
@@ -127,14 +138,15 @@ def keeping_fixtures(last: pytest.Item) -> Iterator[None]:
         yield
 
 
-def leave(item: pytest.Item, following: pytest.Item | None) -> pytest.TestReport:
+def leave(item: pytest.Item, following: pytest.Item | None) -> Execution:
     """Tear down those of a test's wider fixtures that the following one does not share."""
     capture = item.config.pluginmanager.get_plugin("capturemanager")
     twin = copy_of(item)
     with capture.item_capture("teardown", twin) if capture else nullcontext():
         tear_down = partial(item.session._setupstate.teardown_exact, following)
         call = pytest.CallInfo.from_call(tear_down, "teardown", reraise=KeyboardInterrupt)
-    return pytest.TestReport.from_item_and_call(twin, call)
+    report = pytest.TestReport.from_item_and_call(twin, call)
+    return Execution(twin, item.nodeid, report if report.failed else None)
 
 
 def _forget_spent_finalizers(item: Any) -> None:

@@ -11,19 +11,31 @@ from ...readers.properties import describe
 from ...runs.pytest_names import junit_identity
 from ...runs.result import Failure, Outcome, Result
 from ...settings.defect_rules import Rule
-from ..reports import as_text
+from ..marks import annotate
+from ..reports import as_text, failure_of
+from .executor import Execution
 
 
-def kind_of(failure: Failure, item: pytest.Item, rules: Sequence[Rule]) -> str:
-    """All that decides which defect the failure is: its signature, its test's IDs and the rules."""
-    failed = Result(*junit_identity(item.nodeid), Outcome.FAILED, failure)
-    result = describe(failed, as_text(item.user_properties))
-    signature = signature_of(result)
-    claims = (rule.id for rule in rules if rule.claims(result))
-    return digest(signature.site or signature.rough_fingerprint, *result.defects, *claims)
+class Kinds:
+    """A kind holds all that decides a failure's defect: its signature, its IDs and the rules."""
 
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        self._rules = rules
 
-def failure_in(error: BaseException) -> Failure:
-    """That of an error which pytest has not seen, with the message that pytest would give it."""
-    message = pytest.ExceptionInfo.from_exception(error).exconly(tryshort=True)
-    return capped_failure(message, "".join(traceback.format_exception(error)))
+    def of_execution(self, execution: Execution) -> str:
+        """That of one which has failed."""
+        assert execution.failure
+        annotate(execution.item)
+        return self._of(failure_of(execution.failure), execution.item)
+
+    def of_error(self, item: pytest.Item, error: BaseException) -> str:
+        """That of an example's error, which pytest has not seen."""
+        message = pytest.ExceptionInfo.from_exception(error).exconly(tryshort=True)
+        return self._of(capped_failure(message, "".join(traceback.format_exception(error))), item)
+
+    def _of(self, failure: Failure, item: pytest.Item) -> str:
+        failed = Result(*junit_identity(item.nodeid), Outcome.FAILED, failure)
+        result = describe(failed, as_text(item.user_properties))
+        signature = signature_of(result)
+        claims = (rule.id for rule in self._rules if rule.claims(result))
+        return digest(signature.site or signature.rough_fingerprint, *result.defects, *claims)

@@ -5,16 +5,14 @@ it is free. The controller answers that with an order, or with None when the dra
 """
 
 import pickle
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator
 from contextlib import suppress
 from typing import Any
 
 import pytest
 
-from ...settings.defect_rules import Rule
 from .conductor import Conductor
 from .drawer import Drawer
-from .executor import Executor
 from .sources import why_no_drawing
 
 _CHANNEL = "reliability_channel"
@@ -67,9 +65,9 @@ class OneProcess:
 class Worker:
     """In an xdist worker."""
 
-    def __init__(self, config: pytest.Config, executor: Executor, rules: Sequence[Rule]) -> None:
+    def __init__(self, config: pytest.Config, make_drawer: Callable[..., Drawer]) -> None:
         self._channel = config.workerinput[_CHANNEL]  # type: ignore[attr-defined]
-        self.drawer = Drawer(executor, rules, self._send)
+        self._drawer = make_drawer(self._send)
 
     def _send(self, message: object) -> None:
         self._channel.send(pickle.dumps(message))
@@ -89,8 +87,8 @@ class Worker:
                 self._send(None)
                 if (order := pickle.loads(self._channel.receive())) is None:
                     break
-                self.drawer.carry_out(order)
-            self.drawer.finish()
+                self._drawer.carry_out(order)
+            self._drawer.finish()
         return result
 
 

@@ -16,14 +16,14 @@ from .executor import Executor
 from .repeats import fits, repeat, repeating
 from .sources import source_of
 
-Waiting = Mapping[int, Sequence[tuple[str, ...]]]
+StoredSeeds = Mapping[int, Sequence[tuple[str, ...]]]
 """By a test's key, the seeds of each of its stored failures."""
 
 
 class StoredDraws:
     """Tries a test's stored seeds before its ordinary run. One that still fails takes its place."""
 
-    def __init__(self, executor: Executor, waiting: Waiting) -> None:
+    def __init__(self, executor: Executor, waiting: StoredSeeds) -> None:
         self._executor, self._waiting = executor, waiting
 
     @pytest.hookimpl(optionalhook=True)

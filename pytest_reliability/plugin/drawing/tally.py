@@ -1,5 +1,6 @@
 """The *tally*: what each source has drawn, in memory that does not grow with the draws."""
 
+from collections import OrderedDict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,7 +12,7 @@ from ...rules.draws import TRIES_TO_JUDGE, Share, counted_draws, is_exhausted
 from ...rules.inputs import draws_random_input
 from ...runs.drawing import DrawnTest, accepted_seeds
 from ...runs.keys import hash_of
-from ...runs.pytest_names import junit_identity
+from ...runs.pytest_names import is_summary_of_subtests, junit_identity
 from ...runs.result import Outcome, Result, full_name
 from ..recorder import Amendment
 from ..reports import as_text, failure_of
@@ -45,6 +46,8 @@ class Finding:
     is_reported: bool
     """Whether it failed in the ordinary run, so that pytest has reported it."""
     hits: int = 1
+    lacks_a_try_at_a_seed: bool = False
+    """The ordinary run of a marked test has none, but a later draw of the same kind may."""
 
     def result(self) -> Result:
         """As it is stored."""
@@ -61,11 +64,8 @@ class Case:
     test: str
     worker: str
     """The one that made its ordinary run."""
-    usual_tries: int
-    """Those of that run."""
+    function: "Function"
     draws: int = 0
-    seconds: float = 0
-    is_exhausted: bool = False
     findings: dict[str, Finding] = field(default_factory=dict)
     recent_tries: int = 0
     recent_draws: int = 0
@@ -75,11 +75,28 @@ class Case:
         """Part of `draws`."""
         return sum(each.hits for each in self.findings.values())
 
+    @property
+    def known_kinds(self) -> frozenset[str]:
+        """Those of which a further draw need only be counted."""
+        return frozenset(k for k, its in self.findings.items() if not its.lacks_a_try_at_a_seed)
 
-def share_of(cases: Sequence[Case]) -> Share:
-    """What the cases of one function have drawn together."""
-    draws, failures = sum(each.draws for each in cases), sum(each.failures for each in cases)
-    return Share(draws, failures, all(each.is_exhausted for each in cases))
+
+@dataclass(eq=False)
+class Function:
+    """A test function, with the sums over its cases."""
+
+    cases: list[Case] = field(default_factory=list)
+    live: OrderedDict[Case, None] = field(default_factory=OrderedDict)
+    """The cases that are not exhausted, in the order in which they are due."""
+    usual_tries: int = 0
+    """Those of its ordinary run."""
+    draws: int = 0
+    failures: int = 0
+    seconds: float = 0
+
+    def put_last(self, case: Case) -> None:
+        """The case has had its go."""
+        self.live.move_to_end(case)
 
 
 class Tally:
@@ -89,53 +106,58 @@ class Tally:
         self._config, self._seen = config, _SeenInputs()
         self.cases: dict[str, Case] = {}
         self.amendments: dict[str, Amendment] = {}
-        self.functions: dict[str, list[Case]] = {}
+        self.functions: dict[str, Function] = {}
+        self.exhausted_cases = 0
+        self._shares: dict[Function, Share] = {}
         self._counted: dict[str, int] | None = None
 
     def take(self, batch: Batch, worker: str) -> bool:
         """Count a batch, and say whether it brought a new kind of failure."""
-        case = self.cases.get(batch.test) or self._add(Case(batch.test, worker, batch.tries))
-        salt, before, kinds = hash_of(batch.test), case.draws, len(case.findings)
-        for each in batch.failed:
-            self._take_failure(case, each, self._seen.is_new(each.digest ^ salt), batch)
-        case.draws += sum(self._seen.is_new(digest ^ salt) for digest in batch.passed)
-        case.seconds += batch.seconds
-        if not batch.can_draw:
-            case.is_exhausted = True
-            self.amendments.pop(case.test, None)
-        elif not batch.is_ordinary_run:
-            case.recent_tries += batch.tries
-            case.recent_draws += case.draws - before
-            case.is_exhausted |= is_exhausted(tries=case.recent_tries, new=case.recent_draws)
-            if case.recent_tries >= TRIES_TO_JUDGE:
-                case.recent_tries = case.recent_draws = 0
+        case = self.cases.get(batch.test) or self._add(batch, worker)
+        function, salt, kinds = case.function, hash_of(batch.test), len(case.findings)
+        failures = sum(self._take_failure(case, each, salt, batch) for each in batch.failed)
+        draws = failures + sum(self._seen.is_new(digest ^ salt) for digest in batch.passed)
+        case.draws += draws
+        function.draws += draws
+        function.failures += failures
+        function.seconds += batch.seconds
+        if not batch.can_draw or (not batch.is_ordinary_run and _has_run_dry(case, batch, draws)):
+            function.live.pop(case, None)
+            self.exhausted_cases += 1
+        self._shares[function] = Share(function.draws, function.failures, not function.live)
         self._counted = None
         return len(case.findings) > kinds
 
-    def _add(self, case: Case) -> Case:
-        suite, name = junit_identity(case.test)
-        self.functions.setdefault(full_name(suite, name.partition("[")[0]), []).append(case)
-        self.cases[case.test] = case
-        self.amendments[case.test] = partial(self._amended, case.test)
+    def _add(self, batch: Batch, worker: str) -> Case:
+        suite, name = junit_identity(batch.test)
+        function = self.functions.setdefault(full_name(suite, name.partition("[")[0]), Function())
+        self.cases[batch.test] = case = Case(batch.test, worker, function)
+        function.cases.append(case)
+        function.live[case] = None
+        function.usual_tries += batch.tries
+        if batch.can_draw:
+            self.amendments[case.test] = partial(self._amended, case)
         return case
 
-    def _take_failure(self, case: Case, draw: FailedDraw, is_new: bool, batch: Batch) -> None:
-        seeds = accepted_seeds([draw.seed])
+    def _take_failure(self, case: Case, draw: FailedDraw, salt: int, batch: Batch) -> bool:
+        """Whether it was a new input."""
+        seeds, is_new = accepted_seeds([draw.seed]), self._seen.is_new(draw.digest ^ salt)
         if (finding := case.findings.get(draw.kind)) is None:
             hook = self._config.hook.pytest_report_from_serializable
             report = hook(config=self._config, data=draw.report)
-            case.findings[draw.kind] = Finding(report, seeds, batch.is_ordinary_run)
-            case.draws += 1
-        elif is_new:
-            finding.hits += 1
-            case.draws += 1
-            # Two bugs can fail in the same way, so one seed may not stand for them all.
-            if finding.seeds:
-                finding.seeds = accepted_seeds([*finding.seeds, *seeds])
+            case.findings[draw.kind] = finding = Finding(report, seeds, batch.is_ordinary_run)
+            finding.lacks_a_try_at_a_seed = batch.is_ordinary_run and not seeds
+            return True
+        if draw.report and finding.lacks_a_try_at_a_seed:
+            finding.seeds, finding.lacks_a_try_at_a_seed = seeds, False
+        elif is_new and finding.seeds:  # Two bugs can fail in the same way, so keep several.
+            finding.seeds = accepted_seeds([*finding.seeds, *seeds])
+        finding.hits += is_new
+        return is_new
 
     def shares(self) -> list[Share]:
         """In the order of `functions`."""
-        return [share_of(cases) for cases in self.functions.values()]
+        return list(self._shares.values())
 
     def total(self) -> int:
         """The draws that count."""
@@ -147,45 +169,53 @@ class Tally:
 
     def drawn_tests(self) -> tuple[DrawnTest, ...]:
         """What the report shows of each function. Its seconds are those of the draws that count."""
-        shares = self.shares()
-        rows = zip(self.functions.items(), shares, counted_draws(shares), strict=True)
         return tuple(
-            DrawnTest(name, counted, share.failures, _seconds(cases, counted), share.is_exhausted)
-            for (name, cases), share, counted in rows
+            DrawnTest(name, counted, its.failures, _seconds(its, counted), exhausted=not its.live)
+            for (name, its), counted in self._with_counted_draws()
         )
 
-    def _amended(self, test: str, results: Sequence[Result]) -> list[Result]:
+    def _with_counted_draws(self) -> Iterator[tuple[tuple[str, Function], int]]:
+        return zip(self.functions.items(), counted_draws(self.shares()), strict=True)
+
+    def _amended(self, case: Case, results: Sequence[Result]) -> list[Result]:
         """The results of a source's ordinary run, with all that it has drawn."""
-        case = self.cases[test]
-        found = [each.result() for each in case.findings.values()]
-        told = {each.failure.message for each in found if each.failure}
-        others = [each for each in results if not (each.failure and each.failure.message in told)]
-        examples, name = self._counted_by_case()[test], junit_identity(test)[1]
-        if examples:  # Only its first draw was skipped.
-            others = [_passed(each) if each.outcome is Outcome.SKIPPED else each for each in others]
-        has_tried_all = case.is_exhausted and not found
+        suite, name = junit_identity(case.test)
+        has_tried_all = case not in case.function.live and not case.findings
         is_random = draws_random_input(claims_to=True, is_seeded=False, is_exhausted=has_tried_all)
-        return [
-            replace(each, name=name, fresh_input=is_random, examples=examples)
-            for each in (*found, *others)
-        ]
+        examples = self._counted_by_case()[case.test]
+        as_drawn = partial(replace, name=name, fresh_input=is_random, examples=examples)
+        found = [each.result() for each in case.findings.values()]
+        failed = [each for each in results if each.failure]
+        if any(each.is_reported for each in case.findings.values()):
+            found += [each for each in failed if not _is_told_by(found, each)]
+            failed = []
+        # What failed without a new draw, such as an explicit example, stays as it was.
+        others = [each for each in results if not each.failure]
+        others += [Result(suite, name, Outcome.PASSED)] * bool(examples)
+        return [*failed, *map(as_drawn, [*found, *others])]
 
     def _counted_by_case(self) -> dict[str, int]:
         if self._counted is None:
-            self._counted, shares = {}, self.shares()
-            rows = zip(self.functions.values(), shares, counted_draws(shares), strict=True)
-            for cases, share, counted in rows:
-                clean = counted - share.failures
-                for case in cases:
+            self._counted = {}
+            for (_, function), counted in self._with_counted_draws():
+                clean = counted - function.failures
+                for case in function.cases:
                     its = min(clean, case.draws - case.failures)
                     self._counted[case.test], clean = case.failures + its, clean - its
         return self._counted
 
 
-def _passed(result: Result) -> Result:
-    return replace(result, outcome=Outcome.PASSED)
+def _has_run_dry(case: Case, batch: Batch, draws: int) -> bool:
+    tries, new = case.recent_tries + batch.tries, case.recent_draws + draws
+    case.recent_tries, case.recent_draws = (0, 0) if tries >= TRIES_TO_JUDGE else (tries, new)
+    return is_exhausted(tries=tries, new=new)
 
 
-def _seconds(cases: Sequence[Case], counted: int) -> float:
-    seconds, draws = sum(each.seconds for each in cases), sum(each.draws for each in cases)
-    return round(seconds * counted / draws if draws else seconds, 6)
+def _is_told_by(found: Sequence[Result], failed: Result) -> bool:
+    message = failed.failure.message if failed.failure else ""
+    told = (each.failure.message for each in found if each.failure)
+    return message in told or is_summary_of_subtests(message)
+
+
+def _seconds(function: Function, counted: int) -> float:
+    return round(function.seconds * (counted / function.draws if function.draws else 1), 6)

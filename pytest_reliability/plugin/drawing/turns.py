@@ -1,12 +1,11 @@
 """Which test draws next, so that all keep level on the way to a goal."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 
 from ...rules.draws import level_for
 from .messages import Order
-from .tally import Case, Tally
+from .tally import Case, Function, Tally
 
 _SHORTEST_TURN = 10
 
@@ -15,8 +14,9 @@ _SHORTEST_TURN = 10
 class _Turn:
     """A worker stays with one function for a while, since its module's fixtures may be slow."""
 
-    function: str
+    function: Function
     until: int
+    for_each_case: int
     case: Case | None = None
     ordered: int = 0
 
@@ -33,27 +33,16 @@ class Turns:
 
     def order_for(self, worker: str, goal: int, seconds_left: float) -> Order | None:
         """None if the orders that are under way should reach the goal."""
-        level, ordered = self._level(goal), self._ordered()
-        able = {name: self._able(cases, worker) for name, cases in self._tally.functions.items()}
-        planned = {
-            name: sum(each.draws + ordered[each] for each in cases)
-            for name, cases in self._tally.functions.items()
-            if able[name]
-        }
-        turn = self._turns.get(worker)
-        if not (turn and planned.get(turn.function, level) < min(turn.until, level)):
-            name = min(planned, key=planned.__getitem__, default=None)
-            if name is None or planned[name] >= level:
+        level, turn = self._level(goal), self._turns.get(worker)
+        if not (turn and self._left(turn, level) > 0 and self._next_case(turn.function, worker)):
+            if (turn := self._next_turn(worker, level)) is None:
                 return None
-            usual = sum(each.usual_tries for each in able[name])
-            length = max(_SHORTEST_TURN, usual, planned[name] // 4)
-            turn = self._turns[worker] = _Turn(name, planned[name] + length)
-        cases, so_far = able[turn.function], planned[turn.function]
-        helpers = 1 if self._keeps_places else max(1, len(self.workers))
-        wanted = min(turn.until - so_far, (level - so_far) / helpers)
-        turn.case = min(cases, key=lambda each: each.draws + ordered[each])
-        turn.ordered = math.ceil(wanted / len(cases))
-        return Order(turn.case.test, turn.ordered, seconds_left, frozenset(turn.case.findings))
+            self._turns[worker] = turn
+        turn.ordered = min(turn.for_each_case, self._left(turn, level))
+        turn.case = case = self._next_case(turn.function, worker)
+        assert case
+        turn.function.put_last(case)
+        return Order(case.test, turn.ordered, seconds_left, case.known_kinds)
 
     def end_order(self, worker: str) -> Case | None:
         """Note that the worker is drawing no longer, and return the case that it drew from."""
@@ -62,19 +51,32 @@ class Turns:
         case, turn.case, turn.ordered = turn.case, None, 0
         return case
 
-    def _able(self, cases: list[Case], worker: str) -> list[Case]:
-        others = self.workers - {worker} if self._keeps_places else ()
-        return [each for each in cases if not each.is_exhausted and each.worker not in others]
+    def _next_turn(self, worker: str, level: int) -> _Turn | None:
+        busy = {turn.function: self._planned(turn.function) for turn in self._turns.values()}
+        able = [each for each in self._tally.functions.values() if each.live]
+        if self._keeps_places:
+            able = [each for each in able if self._next_case(each, worker)]
+        function = min(able, key=lambda each: busy.get(each, each.draws), default=None)
+        if function is None or (planned := self._planned(function)) >= level:
+            return None
+        helpers = 1 if self._keeps_places else max(1, len(self.workers))
+        length = max(_SHORTEST_TURN, function.usual_tries, planned // 4)
+        length = min(length, math.ceil((level - planned) / helpers))
+        return _Turn(function, planned + length, math.ceil(length / len(function.live)))
 
-    def _ordered(self) -> Counter[Case | None]:
-        ordered: Counter[Case | None] = Counter()
-        for turn in self._turns.values():
-            ordered[turn.case] += turn.ordered
-        return ordered
+    def _next_case(self, function: Function, worker: str) -> Case | None:
+        others = self.workers - {worker} if self._keeps_places else ()
+        return next((each for each in function.live if each.worker not in others), None)
+
+    def _planned(self, function: Function) -> int:
+        ordered = (turn.ordered for turn in self._turns.values() if turn.function is function)
+        return function.draws + sum(ordered)
+
+    def _left(self, turn: _Turn, level: int) -> int:
+        return min(turn.until, level) - self._planned(turn.function)
 
     def _level(self, goal: int) -> int:
-        shares = self._tally.shares()
-        key = goal, sum(each.is_exhausted for each in shares)
+        key = goal, self._tally.exhausted_cases
         if key not in self._levels:
-            self._levels = {key: level_for(goal, shares)}
+            self._levels = {key: level_for(goal, self._tally.shares())}
         return self._levels[key]

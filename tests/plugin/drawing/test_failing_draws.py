@@ -94,6 +94,14 @@ def test_only_a_seed_that_brings_the_failure_back_is_kept(suite, until, source, 
     assert ("No seed repeats this draw" in suite.last.out) != has_seed
 
 
+def test_a_marked_test_that_fails_in_its_ordinary_run_gets_a_seed_from_a_later_draw(suite, until):
+    suite.write(
+        "import random\n@pytest.mark.fresh_input\ndef test_it(): assert not random.random()"
+    )
+    [defect] = until("--tb=short", risk=0.2)["defects"]
+    assert len(defect["seeds"]) == 5
+
+
 def test_an_accepted_defect_stops_nothing_and_hides_nothing(suite, until):
     rule = 'id = "OLD-1"\nmessage = "known"\naccepted = "Rare"'
     suite.write(f"[[tool.pytest-reliability.defect]]\n{rule}", "pyproject.toml")

@@ -109,3 +109,32 @@ def test_running_out_of_time_among_examples_or_one_slow_example_is_no_failure(su
     """)
     report = until(time="1.5s", risk=0.001, plugins=PLUGINS)
     assert (suite.last.status, report["drawing"]["stopped_by"]) == (0, "time"), suite.last.out
+
+
+def test_an_accepted_explicit_example_does_not_keep_its_test_from_drawing(suite, until):
+    rule = 'id = "OLD-1"\nmessage = "KeyError"\naccepted = "Rare"'
+    suite.write(f"[[tool.pytest-reliability.defect]]\n{rule}", "pyproject.toml")
+    suite.write(f"""{HEAD}
+    @example(None)
+    @given(st.integers(0, 999))
+    def test_it(number):
+        if number is None: raise KeyError
+        assert number < 9
+    """)
+    report = until(risk=0.2, plugins=PLUGINS)
+    assert sorted(each["status"] for each in report["defects"]) == ["accepted", "open"]
+
+
+def test_ctrl_c_while_it_shrinks_keeps_the_failure(suite, until):
+    suite.write(f"""{HEAD}
+    import itertools
+    calls = itertools.count()
+    @settings(max_examples=10, database=None)
+    @given(st.integers(min_value=10**6))
+    def test_it(number):
+        call = next(calls)
+        if call == 16: raise KeyboardInterrupt
+        assert call != 15
+    """)
+    report = until(plugins=PLUGINS)
+    assert (suite.last.status, report["drawing"]["failures"]) == (2, 1), suite.last.out

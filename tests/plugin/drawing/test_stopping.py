@@ -70,6 +70,10 @@ def test_tests_that_only_repeat_themselves_or_cannot_fail_give_no_draws(suite, u
         def test_reseeded(fresh_random): fresh_random.seed(1)
         @pytest.mark.fresh_input
         def test_reseeded_globally(): random.seed(1)
+        @pytest.mark.fresh_input
+        def test_reseeded_in_numpy(): __import__("numpy.random").random.seed(1)
+        @pytest.mark.skip
+        def test_never_run(fresh_random): pass
         def test_skipped(fresh_random): pytest.skip()
         @pytest.mark.xfail
         def test_excused(fresh_random): pass
@@ -81,9 +85,9 @@ def test_tests_that_only_repeat_themselves_or_cannot_fail_give_no_draws(suite, u
         "exhausted",
         "insufficient",
     )
-    assert report["drawing"]["draws"] <= 3
+    assert report["drawing"]["draws"] <= 6
     assert "test_opted_out" not in draws(report)
-    assert (len(draws(report)), draws(report)["test_excused"]) == (4, 0)
+    assert (len(draws(report)), draws(report)["test_excused"]) == (6, 0)
 
 
 def test_a_test_goes_on_drawing_though_its_first_draw_was_skipped_or_an_xfail(suite, until):
