@@ -17,14 +17,14 @@ from hypothesis import given, strategies as st
 times = []
 @given({strategy})
 def test_it(value):
-    times.append(time.process_time())
+    times.append(time.perf_counter())
 def teardown_module():
     open("pace", "w").write(str((len(times) - 500) / (times[-1] - times[500])))
 """
-AGAIN_AND_AGAIN = "import pytest\npytestmark = pytest.mark.parametrize('_', range(40))\n"
+AGAIN_AND_AGAIN = "import pytest\npytestmark = pytest.mark.parametrize('_', range(80))\n"
 STRATEGIES = ("st.integers()", "st.text()", "st.lists(st.integers())")
 STRATEGIES += ("st.dictionaries(st.text(), st.floats())",)
-ROUNDS = 5
+ROUNDS = 7
 NEEDED = 2_995
 
 
@@ -64,7 +64,7 @@ def hypothesis() -> None:
         source, speeds, shares = HYPOTHESIS.format(strategy=strategy), [], []
         for _ in range(ROUNDS):
             own = Project(AGAIN_AND_AGAIN + source.replace("(value)", "(_, value)"))
-            ours = until(source + "    open('made', 'w').write(str(len(times)))")
+            ours = until(source + "    open('made', 'w').write(str(len(times)))", risk=0.0004)
             speeds.append(float(ours.files["pace"]) / float(own.files["pace"]))
             shares.append(ours.drawing["draws"] / int(ours.files["made"]))
         print(f"{strategy}: {median(speeds):.0%} of its speed; {median(shares):.0%} are new")

@@ -90,8 +90,8 @@ class Generating(Watching):
     def failed(self, choices: bytes, error: BaseException, *, is_generated: bool) -> bool:
         """Hypothesis learns of one kind only, lest it shrink a new failure to a known one."""
         kind = self._kind_of(error)
-        if isinstance(error, pytest.fail.Exception) and str(error).startswith("Timeout"):
-            self._deadline = now()  # pytest-timeout would not end another hang.
+        if _is_timeout(error):
+            self._deadline = now()
         if not self.found and kind in self._known_kinds:
             self.known.append(FailedExample(_digest(choices), kind, choices))
             return False
@@ -128,6 +128,11 @@ class Repeating(Listener):
         """Hypothesis replays whatever its database holds."""
         return _altered(own, [Phase.reuse], database=_Holding(self._choices))
 
+    def before_example(self) -> None:
+        """Hypothesis runs a failing example twice."""
+        if _is_timeout(self.error):
+            raise Abort
+
     def passed(self, choices: bytes, *, is_generated: bool) -> None:
         """Where the example failed, the test may now go on to make further choices."""
         self.has_passed |= choices.startswith(self._choices)
@@ -139,6 +144,8 @@ class Repeating(Listener):
 
     def ended_by(self, error: BaseException) -> BaseException | None:
         """An example that the test now discards has not failed."""
+        if isinstance(error, Abort):
+            return self.error
         return None if isinstance(error, errors.Unsatisfiable) else error
 
 
@@ -162,6 +169,11 @@ def _altered(own: settings, phases: Collection[Phase], **changes: Any) -> settin
         suppress_health_check=list(HealthCheck),
         **changes,
     )
+
+
+def _is_timeout(error: BaseException | None) -> bool:
+    """pytest-timeout ends only one hang in each execution, so no other example may follow."""
+    return isinstance(error, pytest.fail.Exception) and str(error).startswith("Timeout")
 
 
 def _digest(choices: bytes) -> int:

@@ -34,7 +34,7 @@ class Turns:
     def order_for(self, worker: str, goal: int, seconds_left: float) -> Order | None:
         """None if the orders that are under way should reach the goal."""
         level, turn = self._level(goal), self._turns.get(worker)
-        if not (turn and self._left(turn, level) > 0 and self._next_case(turn.function, worker)):
+        if not (turn and self._goes_on(turn, level, worker)):
             if (turn := self._next_turn(worker, level)) is None:
                 return None
             self._turns[worker] = turn
@@ -51,6 +51,11 @@ class Turns:
         case, turn.case, turn.ordered = turn.case, None, 0
         return case
 
+    def _goes_on(self, turn: _Turn, level: int, worker: str) -> bool:
+        """Not for a scrap, since each run of a Hypothesis test begins by repeating itself."""
+        is_worthwhile = self._left(turn, level) > turn.for_each_case // 4
+        return is_worthwhile and self._next_case(turn.function, worker) is not None
+
     def _next_turn(self, worker: str, level: int) -> _Turn | None:
         busy = {turn.function: self._planned(turn.function) for turn in self._turns.values()}
         able = [each for each in self._tally.functions.values() if each.live]
@@ -60,7 +65,8 @@ class Turns:
         if function is None or (planned := self._planned(function)) >= level:
             return None
         helpers = 1 if self._keeps_places else max(1, len(self.workers))
-        length = max(_SHORTEST_TURN, function.usual_tries, planned // 4)
+        usual = function.usual_tries
+        length = max(_SHORTEST_TURN, usual, planned // 4 // usual * usual)
         length = min(length, math.ceil((level - planned) / helpers))
         return _Turn(function, planned + length, math.ceil(length / len(function.live)))
 
@@ -79,4 +85,7 @@ class Turns:
         key = goal, self._tally.exhausted_cases
         if key not in self._levels:
             self._levels = {key: level_for(goal, self._tally.shares())}
-        return self._levels[key]
+        # The last step is taken one test at a time, since not all of them may need to take it.
+        level = self._levels[key]
+        is_near = all(f.draws >= level - 1 for f in self._tally.functions.values() if f.live)
+        return level if is_near else level - 1

@@ -46,6 +46,11 @@ def test_a_fast_test_cannot_buy_the_verdict_while_a_slow_one_runs_out_of_time(su
     assert drawing["seconds_needed"] > 0.05 * drawing["draws_needed"] / 2
 
 
+def test_many_tests_do_not_all_take_the_last_step(suite, until):
+    suite.write("".join(f"def test_{number}(fresh_random): pass\n" for number in range(50)))
+    assert NEEDED <= until()["inputs"] <= 1.1 * NEEDED
+
+
 def test_a_function_has_one_share_however_many_cases_it_has(suite, until):
     suite.write("""
         import collections, random
