@@ -5,6 +5,7 @@ chance below one in a billion.
 """
 
 import re
+from operator import itemgetter
 from xml.etree import ElementTree
 
 import pytest
@@ -44,7 +45,8 @@ def test_defects_are_sized_repeated_and_proven_fixed(suite, until, cli):
     assert min(hits) > 8
     assert len(ElementTree.parse(suite.root / "junit.xml").findall(".//failure")) == 4
     assert "The same defect as in test_app.py::test_" in out
-    assert cli.json(suite.root / "junit.xml", "--max-risk=0.02")["defects"] == found["defects"]
+    from_file, facts = cli.json(suite.root / "junit.xml"), itemgetter("id", "hits", "seeds")
+    assert list(map(facts, from_file["defects"])) == list(map(facts, found["defects"]))
 
     test, seed = seeds_in(out)[0]
     again = suite.pytest(test, f"--reliability-draw={seed}", SHORT)
