@@ -13,10 +13,11 @@ def waiting_seeds(snapshot: Snapshot, settings: Settings) -> dict[int, list[tupl
     """By test key, the seeds of each failure that waits, oldest first."""
     defects = catalogue(snapshot, settings).defects
     failures = occurrences_of(d for d in defects if not is_settled_by_rule(d, snapshot.end))
-    by_test: dict[int, dict[tuple[str, ...], None]] = {}
+    by_test: dict[int, dict[frozenset[str], tuple[str, ...]]] = {}
     for each in _oldest_first(failures):
-        by_test.setdefault(each.stored.key, {})[each.stored.failure.seeds] = None
-    return {key: list(seeds) for key, seeds in by_test.items()}
+        seeds = each.stored.failure.seeds  # A repeat has the same ones, in another order.
+        by_test.setdefault(each.stored.key, {})[frozenset(seeds)] = seeds
+    return {key: list(seeds.values()) for key, seeds in by_test.items()}
 
 
 def seeds_to_show(failures: Iterable[Occurrence]) -> tuple[str, ...]:

@@ -106,4 +106,4 @@ def accepted_seeds(seeds: Iterable[str]) -> tuple[str, ...]:
 
 def key_of_seeds(test_key: int, seeds: Sequence[str]) -> int:
     """What a run notes of a stored failure once it has repeated all its seeds, and they passed."""
-    return hash_of(" ".join([str(test_key), *seeds]))
+    return hash_of(" ".join([str(test_key), *sorted(seeds)]))

@@ -55,7 +55,8 @@ class StoredDraws:
                 have_passed &= bool(again and again.has_passed)
                 if again and again.execution.failure:
                     failing = failing or seed
-                    item.stash.setdefault(REPEATED_SEEDS, seeds)
+                    # Reports show a failure's first seed, so that must be one that still fails.
+                    item.stash.setdefault(REPEATED_SEEDS, tuple(dict.fromkeys([seed, *seeds])))
                     break
             passed += [key_of_seeds(key, seeds)] * have_passed
         item.stash[PASSED_SEEDS], item.stash[USED_SEED] = passed, ""

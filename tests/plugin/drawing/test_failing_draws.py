@@ -6,6 +6,7 @@ chance below one in a billion.
 
 import re
 from operator import itemgetter
+from random import Random
 from xml.etree import ElementTree
 
 import pytest
@@ -62,6 +63,22 @@ def test_defects_are_sized_repeated_and_proven_fixed(suite, until, cli):
     suite.commit()
     last = until("--reliability-gate")
     assert (suite.last.status, set(statuses(last).values())) == (0, {"fixed"})
+
+
+def test_after_half_a_fix_the_summary_shows_a_seed_that_still_fails(suite, until):
+    suite.write("def works(number): return False", "app.py")
+    suite.write("import app\ndef test_it(fresh_random): assert app.works(fresh_random.random())")
+    suite.commit()
+    [found] = until(SHORT, risk=0.2)["defects"]
+    numbers = [Random(int(seed)).random() for seed in found["seeds"]]
+    suite.write(f"def works(number): return number in {numbers[:2]}", "app.py")
+    suite.commit()
+    [half] = suite.record(SHORT)["defects"]
+    assert (half["status"], half["hits"]) == ("open", found["hits"])
+    assert f"{half['id']}: pytest --reliability-draw={found['seeds'][2]}\n" in suite.last.out
+    suite.write("def works(number): return True", "app.py")
+    suite.commit()
+    assert [each["status"] for each in suite.record()["defects"]] == ["fixed"]
 
 
 def test_the_fixture_prints_a_seed_that_repeats_it_with_the_plugin_off(suite):
