@@ -23,6 +23,7 @@ from ..text.wording import (
 )
 from .advice import UNTIL_COMMAND, WAYS_TO_DRAW
 from .campaign import Campaign
+from .leaders import FEW_TESTS, leaders
 from .stopping import leading_inputs, leading_phases
 from .streak import Streak
 from .types import Check, Defect, FlakyTest, Ignored, Refutation, Stopping, Verdict
@@ -36,9 +37,6 @@ SOURCES = "inputs from"
 """The name of the row that says where the evidence comes from."""
 CLEAN_DRAWS = "clean draws"
 """The name of the streak's row."""
-FEWEST_TO_SHARE = 20
-"""Among fewer inputs, it is no news that a few tests supply most."""
-_FEW_TESTS = 3
 
 
 @dataclass(frozen=True)
@@ -206,18 +204,9 @@ def _sources(facts: Facts) -> Iterator[Check]:
         (from_tables, "table input"),
     )
     observed = " and ".join(counted(number, kind) for number, kind in kinds if number)
-    if leaders := _leaders(campaign.suppliers, total):
-        shares = ", ".join(f"{test} ({inputs / total:.0%})" for test, inputs in leaders)
-        observed += f"; most come from {shares}"
+    if shares := [f"{test} ({n / total:.0%})" for test, n in leaders(campaign.suppliers, total)]:
+        observed += f"; most come from {listed(shares, FEW_TESTS)}"
     yield Check(SOURCES, "shown", observed, passed=True)
-
-
-def _leaders(suppliers: Sequence[tuple[str, int]], total: float) -> Sequence[tuple[str, int]]:
-    """The fewest tests that supply over half of the inputs, if a few do."""
-    for few in range(1, _FEW_TESTS + 1):
-        if 2 * sum(inputs for _, inputs in suppliers[:few]) > total >= FEWEST_TO_SHARE:
-            return suppliers[:few]
-    return ()
 
 
 def _left_out(facts: Facts) -> Iterator[Check]:

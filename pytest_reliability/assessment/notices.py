@@ -13,7 +13,8 @@ from ..rules.faults_of_tests import MENDED_TEST
 from ..runs.phase import StoredPhase
 from ..text.wording import amount, counted, listed, percent
 from .campaign import Campaign
-from .gate import FEWEST_TO_SHARE, Facts
+from .gate import Facts
+from .leaders import leaders
 from .refutation import MISS
 from .stopping import RECENT_PHASES, ROUGH_BEYOND
 from .types import Backtest, Variant
@@ -232,8 +233,8 @@ def _is_many(tests: int, before: StoredPhase) -> bool:
 
 def _one_function(campaign: Campaign) -> Iterator[Notice]:
     total = sum(map(campaign.test_inputs, campaign.phases))
-    for parent, count in campaign.suppliers[:1]:
-        if 2 * count > total >= FEWEST_TO_SHARE:
+    match leaders(campaign.suppliers, total):
+        case [(parent, count)]:
             yield Notice(
                 "one-function",
                 f"{parent} supplies {count:,} of the {total:,} inputs, so the risk shown is mostly "

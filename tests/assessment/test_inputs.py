@@ -172,3 +172,18 @@ def test_the_verdict_says_where_the_inputs_come_from():
     alone = {row.name: row for row in assessment.sensitivity}["Written tests alone"]
     assert alone.risk_bound > 3 * assessment.risk_bound
     assert "sampled-unmatched" in codes(assessment)
+
+
+@pytest.mark.parametrize(
+    ("draws", "named", "is_one"),
+    [
+        ((51, 50), "test_0 (50%), tests.test_app::test_1 (50%)", False),
+        ((21, 20, 20, 20, 20), "test_2 (20%) and 2 more", False),
+        ((60, 40), "most come from tests.test_app::test_0 (60%)", True),
+    ],
+)
+def test_no_test_is_singled_out_from_those_that_are_level_with_it(draws, named, is_one):
+    tests = (cases(range(n), f"test_{number}") for number, n in enumerate(draws))
+    assessment = assessed(run(*tests), sampled_inputs=["test_*"])
+    assert assessment.verdict.rules[-1].observed.endswith(named)
+    assert ("one-function" in codes(assessment)) == is_one
