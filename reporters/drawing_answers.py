@@ -23,7 +23,8 @@ def outcome(assessment: Assessment) -> str:
     drawing = assessment.drawing
     if drawing is None:
         return ""
-    failed = f", of which {drawing.failures:,} failed" if drawing.failures else ""
+    what = "failed" if assessment.open_defects else "hit an accepted or ignored defect"
+    failed = f", of which {drawing.failures:,} {what}" if drawing.failures else ""
     done = f"{counted(drawing.draws, 'draw')} in {duration(drawing.seconds)}{failed}"
     why = f"{_WHY[drawing.stopped_by]} after {done}."
     if drawing.stopped_by == "defect" and not drawing.failures:

@@ -135,6 +135,7 @@ def test_an_accepted_defect_stops_nothing_and_hides_nothing(suite, until):
     report = until("--reliability-gate", SHORT)
     assert (suite.last.status, report["drawing"]["stopped_by"]) == (0, "target"), suite.last.out
     assert "1 passed, 1 xfailed" in suite.last.out
+    assert f"{report['drawing']['failures']} hit an accepted or ignored defect." in suite.last.out
     suite.write(source + "\n        LAST = 30")
     report = until(SHORT, risk=0.01)
     assert sorted(each["status"] for each in report["defects"]) == ["accepted", "open"]
