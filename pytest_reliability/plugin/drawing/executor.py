@@ -124,6 +124,7 @@ def copy_of(item: pytest.Item) -> pytest.Item:
         twin._initrequest()
         if inspect.ismethod(item.obj) and item.obj.__self__ is item.instance:
             vars(twin).pop("_instance", None)
+            twin.obj = None  # Before pytest 8.2, only the method kept the instance.
             twin.obj = MethodType(item.obj.__func__, twin.instance)
     return twin
 

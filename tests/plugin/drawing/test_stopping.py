@@ -113,8 +113,8 @@ def test_it_builds_on_earlier_draws_only_of_the_same_tests_and_packages(suite, u
     suite.commit()
     one = until("-k", "not two")["drawing"]["draws"]
     both, again = (until()["drawing"]["draws"] for _ in range(2))
-    (suite.root / ".packages" / "library-2.0.dist-info").mkdir(parents=True)
-    upgraded = until("-o", "pythonpath=.packages")["drawing"]["draws"]
+    (suite.root / "library-2.0.dist-info").mkdir()
+    upgraded = until()["drawing"]["draws"]
     assert (min(one, both, upgraded) >= NEEDED, again) == (True, 2)
 
 
