@@ -101,7 +101,7 @@ class Drawer:
         # Where Hypothesis made fewer than it was asked for, it found no more.
         asked = (made.asked or wanted) if execution.is_clean and not made.was_cut_short else 1
         batch.tries += max(asked, len(made.clean) + len(made.known))
-        batch.passed += made.clean
+        batch.passed += made.clean if execution.shows_failures else ()
         batch.failed += map(as_draw, made.known)
         if execution.failure and made.found:
             self._add_failure(item, as_draw(made.found), execution, order, batch)

@@ -44,6 +44,7 @@ class Watching(Listener):
 
     def failed(self, choices: bytes, error: BaseException, *, is_generated: bool) -> bool:
         """Follow the first generated failure."""
+        self.discards_skips = True  # Or one that is met while shrinking would hide the failure.
         if self.found or is_generated:
             self._follow(choices, error, self._kind_of(error))
         return True
@@ -58,6 +59,8 @@ class Watching(Listener):
 
 class Generating(Watching):
     """Makes random examples. Known kinds of failure are only counted, and a new one is shrunk."""
+
+    discards_skips = True
 
     def __init__(
         self,

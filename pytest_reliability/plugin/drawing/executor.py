@@ -48,6 +48,11 @@ class Execution:
         """Whether it ran to its end, and any failure would have shown."""
         return self.has_passed and not (self.failure or self.is_expected_to_fail)
 
+    @property
+    def shows_failures(self) -> bool:
+        """Whether its outcome tells if one of its examples failed. A skip or an xfail does not."""
+        return self.is_clean or self.failure is not None
+
     def packed_failure(self) -> PackedReport:
         """The report of its failure, with the properties that the test had by its end."""
         config = self.item.config

@@ -19,10 +19,8 @@ __hypothesistracebackhide__ = __tracebackhide__ = True
 OLDEST_VERSION = (6, 131)
 _STATE = "StateForActualGivenExecution"
 _Original: Any = getattr(core, _STATE, object)
-_NO_FAILURES = (
-    *(KeyboardInterrupt, errors.StopTest, errors.HypothesisException, unittest.SkipTest),
-    *(pytest.skip.Exception, pytest.xfail.Exception, pytest.exit.Exception),
-)
+_SKIPS = unittest.SkipTest, pytest.skip.Exception, pytest.xfail.Exception
+_ENDINGS = KeyboardInterrupt, errors.StopTest, errors.HypothesisException, pytest.exit.Exception
 
 
 class Abort(KeyboardInterrupt):
@@ -31,6 +29,9 @@ class Abort(KeyboardInterrupt):
 
 class Listener:
     """By default it changes nothing."""
+
+    discards_skips = False
+    """Whether a skip or an xfail drops one example, as `assume` does, and not the whole run."""
 
     def settings(self, own: hypothesis.settings) -> hypothesis.settings | None:
         """Other settings to run with. With them, the examples are truly random."""
@@ -136,6 +137,10 @@ class _State(_Original):  # type: ignore[misc]
         is_generated = runner._current_phase == "generate" and not keywords.get("is_final")
         try:
             result = super().execute_once(data, **keywords)
+        except _SKIPS:
+            if self.listener.discards_skips and not data.frozen:
+                raise errors.UnsatisfiedAssumption("the test skipped it") from None
+            raise
         except BaseException as error:
             if data.frozen or not _is_failure(error):
                 raise
@@ -148,7 +153,7 @@ class _State(_Original):  # type: ignore[misc]
 
 
 def _is_failure(error: BaseException) -> bool:
-    return isinstance(error, errors.DeadlineExceeded) or not isinstance(error, _NO_FAILURES)
+    return isinstance(error, errors.DeadlineExceeded) or not isinstance(error, _ENDINGS)
 
 
 def _choices(data: Any) -> bytes:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class OrdinaryRuns:
-    """Sends a batch for each source, which enters it in the tally. It alters no test."""
+    """Sends a batch for each source, which enters it in the tally."""
 
     def __init__(self, executor: Executor, kinds: Kinds, send: Callable[[Batch], None]) -> None:
         self._executor, self._kinds, self._send = executor, kinds, send
@@ -76,12 +76,13 @@ def _would_show_failures(
     if execution.was_not_set_up:
         return marks.isdisjoint({"skip", "skipif"})
     # A test may catch the failure of its examples, since it expects one.
-    return not (watching and watching.found and not execution.failure)
+    return not (watching and watching.found and execution.is_clean)
 
 
 def _add_examples(execution: Execution, watching: "Watching", batch: Batch) -> None:
     batch.tries = max(1, len(watching.clean))
-    batch.passed = [] if repeats_its_examples(execution.item) else watching.clean
+    if execution.shows_failures and not repeats_its_examples(execution.item):
+        batch.passed = watching.clean
     if execution.failure and (found := watching.found):
         batch.failed = [_failed(execution, found.digest, found.kind)]
 

@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 HEAD = """
     import unittest
     from hypothesis import assume, example, find, given, seed, settings, stateful
@@ -138,3 +140,43 @@ def test_ctrl_c_while_it_shrinks_keeps_the_failure(suite, until):
     """)
     report = until(plugins=PLUGINS)
     assert (suite.last.status, report["drawing"]["failures"]) == (2, 1), suite.last.out
+
+
+@pytest.mark.parametrize("quiet", [0, 1], ids=["ordinary run", "further draws"])
+def test_a_skip_is_for_one_example_and_hides_no_failure(suite, until, quiet):
+    suite.write(f"""{HEAD}
+    import collections, itertools
+    runs, failures = collections.Counter(), collections.Counter()
+    @pytest.fixture(autouse=True)
+    def count(request): runs[request.node.name] += 1
+    @pytest.mark.parametrize("leave", ["skip", "xfail"])
+    @settings(max_examples=10, database=None)
+    @given(st.integers(0, 10**6))
+    def test_shrinking_meets_it(leave, number):
+        if runs[f"test_shrinking_meets_it[{{leave}}]"] <= {quiet}: return
+        if failures[leave] and number < 100: getattr(pytest, leave)("known")
+        failures[leave] += number >= 100
+        assert number < 100
+    @settings(max_examples=30, database=None)
+    @given(st.integers(0, 10**6))
+    def test_the_simplest_is_skipped(number):
+        if number == 0: raise unittest.SkipTest
+        1 / (number < 100)
+    """)
+    report = until("--tb=short", plugins=PLUGINS)
+    assert sorted(test for each in report["defects"] for test in each["tests"]) == [
+        "test_app::test_shrinking_meets_it[skip]",
+        "test_app::test_shrinking_meets_it[xfail]",
+        "test_app::test_the_simplest_is_skipped",
+    ]
+
+
+def test_examples_do_not_count_where_a_late_xfail_would_hide_their_failure(suite, until):
+    suite.write(f"""{HEAD}
+    @pytest.fixture(autouse=True)
+    def excuse(request): request.applymarker(pytest.mark.xfail)
+    @given(st.integers())
+    def test_it(number): pass
+    """)
+    drawing = until(plugins=PLUGINS)["drawing"]
+    assert (drawing["stopped_by"], drawing["draws"]) == ("exhausted", 0)
