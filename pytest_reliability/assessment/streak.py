@@ -103,8 +103,8 @@ def _last_unlike_run(runs: Sequence[RunHeader]) -> int:
 
 
 def _mix(run: RunHeader) -> object:
-    """The tests that it drew from, and the packages that they ran with."""
-    return run.drawing and ({each.test for each in run.drawing.tests}, run.drawing.packages)
+    """The tests and cases that it drew from, and the packages that they ran with."""
+    return run.drawing and ({each.test for each in run.drawing.tests}, run.drawing.conditions)
 
 
 def _excused(known: Catalogue) -> set[Occurrence]:

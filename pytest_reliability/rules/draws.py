@@ -25,6 +25,11 @@ def is_exhausted(*, tries: int, new: int) -> bool:
     return tries >= TRIES_TO_JUDGE and new < _LEAST_NEW_SHARE * tries
 
 
+def stays_exhausted(*, then: int, now: int) -> bool:
+    """Given its draws in two runs. Far more show that it was only held up, as by a server."""
+    return now <= 2 * then
+
+
 def counted_draws(shares: Sequence[Share]) -> list[int]:
     """No test counts for much more than the level, but a failing draw always counts."""
     level = min((each.draws for each in shares if not each.is_exhausted), default=None)

@@ -43,15 +43,15 @@ class Drawing:
     """By the clock, from the end of the suite."""
     workers: int
     tests: tuple[DrawnTest, ...]
-    packages: str = ""
-    """A digest of what was installed, which git's revision does not cover."""
+    conditions: str = ""
+    """A digest of what the revision does not cover: the cases that drew, and the packages."""
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> Self:
         """The reverse of `asdict`. It raises `ValueError` for what no drawing could have given."""
         tests = tuple(DrawnTest(**each) for each in fields["tests"])
-        packages = str(fields.get("packages", ""))
-        drawing = cls(fields["stopped_by"], fields["seconds"], fields["workers"], tests, packages)
+        conditions = str(fields.get("conditions", ""))
+        drawing = cls(fields["stopped_by"], fields["seconds"], fields["workers"], tests, conditions)
         counts = [drawing.workers, *(n for each in tests for n in (each.draws, each.failures))]
         times = [drawing.seconds, *(each.seconds for each in tests)]
         if not (
@@ -76,7 +76,7 @@ class Drawing:
             max(each.seconds for each in drawings),
             sum(each.workers for each in drawings),
             tuple(_added_up(tests[name]) for name in sorted(tests)),
-            " ".join(sorted({each.packages for each in drawings})),
+            " ".join(sorted({each.conditions for each in drawings})),
         )
 
     def renamed(self, name: Callable[[str], str]) -> Self:

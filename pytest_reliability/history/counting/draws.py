@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...failures.stored import StoredFailure
+from ...rules.draws import stays_exhausted
 from ...rules.inputs import failing_inputs
 from ...runs.columns import Mask, Numbers
 from ...runs.drawing import key_of_seeds
@@ -47,10 +48,16 @@ def failing_of(
     return failing
 
 
-def exhausted_in(runs: Iterable[RunHeader], parents: Numbers, numbers: Mapping[str, int]) -> Mask:
-    """Which tests any of these runs exhausted, given their parents and each parent's number."""
-    tests = (test for run in runs if run.drawing for test in run.drawing.tests)
-    return np.isin(parents, [numbers.get(test.test, -1) for test in tests if test.exhausted])
+def exhausted_in(
+    runs: Iterable[RunHeader], executed: NumberedResults, numbers: Mapping[str, int]
+) -> Mask:
+    """Which executed tests one of these earlier runs exhausted, given each parent's number."""
+    spent = np.zeros(len(executed.parents), dtype=bool)
+    for test in (t for run in runs if run.drawing for t in run.drawing.tests if t.exhausted):
+        is_its = executed.parents == numbers.get(test.test, -1)
+        if stays_exhausted(then=test.draws, now=int(executed.examples[is_its].sum())):
+            spent |= is_its
+    return spent
 
 
 def seeds_key(stored: StoredFailure) -> int | None:

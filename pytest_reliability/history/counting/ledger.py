@@ -82,7 +82,7 @@ class _Ledger:
         counter = PhaseCounter(self._db, run.phase_key)
         failures = self._runs.failures(number)
         failing = failing_of(run, executed, numbering.keys, failures.values())
-        spent = exhausted_in(self._earlier_alike(run), executed.parents, numbering.parent_numbers)
+        spent = exhausted_in(self._earlier_alike(run), executed, numbering.parent_numbers)
         fresh = counter.enter(run, executed, self._known, failing=failing, was_exhausted=spent)
         counter.note_skips(results)
         counter.note_vanished(numbering.parent_names)
@@ -164,7 +164,7 @@ class _Ledger:
         np.add.at(known.parent_draws, executed.parents[is_drawn], 1)
         np.add.at(known.parent_clean_draws, executed.parents[is_drawn & has_passed], 1)
         # An exhausted test has no new inputs, but it tries every one that could hit its defects.
-        is_spent = exhausted_in([run], executed.parents, self._runs.numbering.parent_numbers)
+        is_spent = exhausted_in([run], executed, self._runs.numbering.parent_numbers)
         rows = np.flatnonzero(is_drawn | is_spent)
         parents, examples = executed.parents[rows], executed.examples[rows]
         np.add.at(known.parent_examples, parents, examples)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import pytest
 
+from ...failures.signature import digest
 from ...runs.drawing import Drawing, Stop
 from ..faults import Faults
 from ..recorder import Recorder
@@ -124,6 +125,7 @@ class Conductor:
         """As it stands. While it goes on, it is as if the time were up."""
         seconds = 0 if self._began is None else (self._ended or now()) - self._began
         tests = self._tally.drawn_tests()
+        conditions = digest(self._packages, *self._tally.cases_in_mix())
         return Drawing(
-            self.stopped_by or "time", round(seconds, 3), self._workers, tests, self._packages
+            self.stopped_by or "time", round(seconds, 3), self._workers, tests, conditions
         )

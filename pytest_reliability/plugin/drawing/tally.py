@@ -167,6 +167,10 @@ class Tally:
         """Of all cases."""
         return (each for case in self.cases.values() for each in case.findings.values())
 
+    def cases_in_mix(self) -> list[str]:
+        """Those that have drawn, or may yet. One that only skips is no part of it."""
+        return sorted(c.test for c in self.cases.values() if c.draws or c in c.function.live)
+
     def drawn_tests(self) -> tuple[DrawnTest, ...]:
         """What the report shows of each function. Its seconds are those of the draws that count."""
         return tuple(

@@ -118,6 +118,36 @@ def test_it_builds_on_earlier_draws_only_of_the_same_tests_and_packages(suite, u
     assert (min(one, both, upgraded) >= NEEDED, again) == (True, 2)
 
 
+@pytest.mark.parametrize(("options", "variables"), [(["-k", "good"], {}), ([], {"DOWN": "1"})])
+def test_the_draws_of_one_case_do_not_speak_for_another(suite, until, options, variables):
+    suite.write("""
+        import itertools, os
+        calls = itertools.count()
+        bad = pytest.param("bad", marks=pytest.mark.skipif("DOWN" in os.environ, reason="down"))
+        @pytest.mark.parametrize("case", ["good", bad])
+        def test_it(case, fresh_random):
+            fresh_random.random()
+            assert case == "good" or next(calls) < 9
+    """)
+    suite.commit()
+    assert until(*options, **variables)["drawing"]["stopped_by"] == "target"
+    assert until("--tb=short")["verdict"]["status"] == "fail"
+
+
+def test_a_test_that_only_skipped_in_one_run_counts_in_the_next(suite, until):
+    suite.write("""
+        import itertools, os
+        calls = itertools.count()
+        def test_it(fresh_random):
+            fresh_random.random()
+            if "DOWN" in os.environ and next(calls) >= 3: pytest.skip()
+    """)
+    suite.commit()
+    assert until(DOWN="1")["drawing"]["stopped_by"] == "exhausted"
+    report = until()
+    assert (report["verdict"]["status"], report["inputs"] < 1.2 * NEEDED) == ("pass", True)
+
+
 def test_a_fault_of_ours_while_drawing_hides_no_result_and_passes_no_gate(suite):
     suite.write(SOUND)
     target = "pytest_reliability.plugin.drawing.turns.level_for"
