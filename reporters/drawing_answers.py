@@ -54,9 +54,15 @@ def _limit(drawing: DrawingSummary) -> str:
 
 
 def _exhausted(drawing: DrawingSummary) -> str:
-    names = [clipped(test.test, _LONGEST_NAME) for test in drawing.tests if test.exhausted]
-    is_news = names and drawing.stopped_by != "exhausted"
-    return f"No new input was left in {listed(names, 2)}." if is_news else ""
+    spent = [test for test in drawing.tests if test.exhausted]
+    idle = [clipped(test.test, _LONGEST_NAME) for test in spent if not test.draws]
+    done = [clipped(test.test, _LONGEST_NAME) for test in spent if test.draws]
+    sentences = []
+    if idle:
+        sentences.append(f"No draw came from {listed(idle, 2)}.")
+    if done and drawing.stopped_by != "exhausted":
+        sentences.append(f"No new input was left in {listed(done, 2)}.")
+    return " ".join(sentences)
 
 
 def pace(test: DrawnTest) -> str:

@@ -58,6 +58,12 @@ def test_a_later_ordinary_run_is_told_how_to_draw_the_rest():
     assert "--reliability-until" in text.partition("Next")[2]
 
 
+def test_a_test_that_never_drew_is_not_said_to_have_run_out(short):
+    tests = tuple(DrawnTest(name, n, 0, 1, exhausted=True) for name, n in [("idle", 0), ("two", 2)])
+    ending = "No draw came from idle. No new input was left in two."
+    assert outcome(with_drawing(short, tests=tests)).endswith(ending)
+
+
 def test_among_500_tests_the_slowest_and_the_failing_stay_in_sight(short):
     tests = [DrawnTest(f"t{n}", 6, int(n == 300), n / 10, exhausted=False) for n in range(500)]
     many = with_drawing(short, tests=tuple(tests), slowest="t499")

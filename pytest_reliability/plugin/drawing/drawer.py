@@ -125,10 +125,11 @@ class Drawer:
     def _repeated(self, item: pytest.Item, draw: FailedDraw) -> Execution | None:
         """A seed that does not bring the failure back could later pass for proof of a fix."""
         for _ in range(_REPEATS_TO_TRUST_A_SEED):
-            again, _, error = repeat(self._executor, item, draw.seed)
+            again, _, failure = repeat(self._executor, item, draw.seed)
             if not again.failure:
                 return None
-            kind = self._kinds.of_error(item, error) if error else self._kinds.of_execution(again)
+            kinds = self._kinds
+            kind = kinds.of_failure(item, failure) if failure else kinds.of_execution(again)
             if kind != draw.kind:
                 return None
         return again

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
-from hashlib import blake2b
 from typing import Any
 
 import pytest
 from hypothesis import HealthCheck, Phase, errors, settings
 from hypothesis.database import InMemoryExampleDatabase
 
+from ...runs.result import Failure
 from .clock import now
-from .hypothesis_hook import Abort, Listener
+from .hypothesis_hook import Abort, Example, Listener
+from .kinds import failure_from
 
 _MOST_SECONDS_TO_SHRINK = 10
 
@@ -37,24 +38,24 @@ class Watching(Listener):
         """The failure that Hypothesis has learnt of, as far as it has shrunk it."""
         self.on_failure: Callable[[bytes], None] = lambda choices: None
 
-    def passed(self, choices: bytes, *, is_generated: bool) -> None:
+    def passed(self, example: Example) -> None:
         """After a failure, Hypothesis looks for more of the same, which is no fair draw."""
-        if is_generated and not self.found:
-            self.clean.append(_digest(choices))
+        if example.is_generated and not self.found:
+            self.clean.append(example.digest)
 
-    def failed(self, choices: bytes, error: BaseException, *, is_generated: bool) -> bool:
+    def failed(self, example: Example, error: BaseException) -> bool:
         """Follow the first generated failure."""
         self.discards_skips = True  # Or one that is met while shrinking would hide the failure.
-        if self.found or is_generated:
-            self._follow(choices, error, self._kind_of(error))
+        if self.found or example.is_generated:
+            self._follow(example, error, self._kind_of(error))
         return True
 
-    def _follow(self, choices: bytes, error: BaseException, kind: str) -> None:
-        self.found = self.found or FailedExample(_digest(choices), kind, choices, error)
+    def _follow(self, example: Example, error: BaseException, kind: str) -> None:
+        self.found = self.found or FailedExample(example.digest, kind, example.choices, error)
         if kind == self.found.kind:
-            self.found.choices, self.found.error = choices, error
+            self.found.choices, self.found.error = example.choices, error
             self.found.times += 1
-            self.on_failure(choices)
+            self.on_failure(example.choices)
 
 
 class Generating(Watching):
@@ -90,17 +91,17 @@ class Generating(Watching):
         if self.was_interrupted or now() >= self._deadline:
             raise Abort
 
-    def failed(self, choices: bytes, error: BaseException, *, is_generated: bool) -> bool:
+    def failed(self, example: Example, error: BaseException) -> bool:
         """Hypothesis learns of one kind only, lest it shrink a new failure to a known one."""
         kind = self._kind_of(error)
         if _is_timeout(error):
             self._deadline = now()
         if not self.found and kind in self._known_kinds:
-            self.known.append(FailedExample(_digest(choices), kind, choices))
+            self.known.append(FailedExample(example.digest, kind, example.choices))
             return False
         if not self.found:
             self._deadline = min(self._deadline, now() + _MOST_SECONDS_TO_SHRINK)
-        self._follow(choices, error, kind)
+        self._follow(example, error, kind)
         return self.found is not None and kind == self.found.kind
 
     def ended_by(self, error: BaseException) -> BaseException | None:
@@ -126,6 +127,8 @@ class Repeating(Listener):
         self.has_passed = False
         """False too if the strategy has changed, so that it no longer makes this example."""
         self.error: BaseException | None = None
+        self.failure: Failure | None = None
+        """As it was first raised, like a generated one's. Hypothesis then alters the traceback."""
 
     def settings(self, own: settings) -> settings:
         """Hypothesis replays whatever its database holds."""
@@ -136,13 +139,13 @@ class Repeating(Listener):
         if _is_timeout(self.error):
             raise Abort
 
-    def passed(self, choices: bytes, *, is_generated: bool) -> None:
+    def passed(self, example: Example) -> None:
         """Where the example failed, the test may now go on to make further choices."""
-        self.has_passed |= choices.startswith(self._choices)
+        self.has_passed |= example.choices.startswith(self._choices)
 
-    def failed(self, choices: bytes, error: BaseException, *, is_generated: bool) -> bool:
+    def failed(self, example: Example, error: BaseException) -> bool:
         """Keep the error."""
-        self.error = error
+        self.error, self.failure = error, self.failure or failure_from(error)
         return True
 
     def ended_by(self, error: BaseException) -> BaseException | None:
@@ -177,7 +180,3 @@ def _altered(own: settings, phases: Collection[Phase], **changes: Any) -> settin
 def _is_timeout(error: BaseException | None) -> bool:
     """pytest-timeout ends only one hang in each execution, so no other example may follow."""
     return isinstance(error, pytest.fail.Exception) and str(error).startswith("Timeout")
-
-
-def _digest(choices: bytes) -> int:
-    return int.from_bytes(blake2b(choices, digest_size=8).digest())

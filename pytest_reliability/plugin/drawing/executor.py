@@ -15,8 +15,8 @@ from typing import Any
 import pytest
 
 from ..reports import as_text
+from .digests import GeneratorState, digest_of_draw, global_states
 from .messages import PackedReport
-from .seeds import digest_of_draw, global_states
 
 _REPORTING_HOOKS = frozenset(
     {
@@ -41,7 +41,7 @@ class Execution:
     """Whether it was skipped before its call."""
     digest: int | None = None
     """Of its input, as far as its random generators tell."""
-    states_before: tuple[int, ...] = ()
+    states_before: tuple[GeneratorState, ...] = ()
 
     @property
     def is_clean(self) -> bool:

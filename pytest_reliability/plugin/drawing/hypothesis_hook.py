@@ -8,23 +8,36 @@ import unittest
 from collections.abc import Iterator
 from contextlib import contextmanager
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 import hypothesis
 import pytest
 from hypothesis import HealthCheck, core, database, errors
+
+from .digests import digest_of_arguments, digest_of_bytes
 
 __hypothesistracebackhide__ = __tracebackhide__ = True
 
 OLDEST_VERSION = (6, 131)
 _STATE = "StateForActualGivenExecution"
 _Original: Any = getattr(core, _STATE, object)
+_Context, _MAKE_ARGUMENTS = getattr(core, "BuildContext", None), "prep_args_kwargs_from_strategies"
 _SKIPS = unittest.SkipTest, pytest.skip.Exception, pytest.xfail.Exception
 _ENDINGS = KeyboardInterrupt, errors.StopTest, errors.HypothesisException, pytest.exit.Exception
 
 
 class Abort(KeyboardInterrupt):
     """Raised by a listener to end the test's run. Hypothesis would take any other for flakiness."""
+
+
+class Example(NamedTuple):
+    """One that has run."""
+
+    choices: bytes
+    """What Hypothesis needs to make it again."""
+    digest: int
+    is_generated: bool
+    """False for a replay or a shrink."""
 
 
 class Listener:
@@ -40,10 +53,10 @@ class Listener:
     def before_example(self) -> None:
         """It may raise `Abort`."""
 
-    def passed(self, choices: bytes, *, is_generated: bool) -> None:
-        """An example was valid, and passed. `is_generated` is false for a replay or a shrink."""
+    def passed(self, example: Example) -> None:
+        """An example was valid, and passed."""
 
-    def failed(self, choices: bytes, error: BaseException, *, is_generated: bool) -> bool:
+    def failed(self, example: Example, error: BaseException) -> bool:
         """An example failed. Return whether Hypothesis should learn of it."""
         return True
 
@@ -54,7 +67,8 @@ class Listener:
 
 def why_unsupported() -> str:
     """Empty unless this version of Hypothesis lacks what the hook needs."""
-    parts = (_Original, "execute_once"), (_Original, "run_engine"), (database, "choices_to_bytes")
+    parts = [(_Original, "execute_once"), (_Original, "run_engine")]
+    parts += [(_Context, _MAKE_ARGUMENTS), (database, "choices_to_bytes")]
     if hypothesis.__version_info__ >= OLDEST_VERSION and all(hasattr(*each) for each in parts):
         return ""
     return (
@@ -105,6 +119,7 @@ class _State(_Original):  # type: ignore[misc]
         super().__init__(*arguments, **keywords)
         if not _is_own(self.test, self.item):
             self.listener = Listener()
+        self._digest: int | None = None
         settings = self.listener.settings(self.settings)
         self._is_altered = settings is not None
         if settings:
@@ -115,6 +130,8 @@ class _State(_Original):  # type: ignore[misc]
     def run_engine(self) -> None:
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(core, _STATE, _Original)  # What runs within an example is no draw.
+            make = getattr(_Context, _MAKE_ARGUMENTS)
+            patch.setattr(_Context, _MAKE_ARGUMENTS, self._noting_arguments(make))
             if self._is_altered:  # With `--hypothesis-seed`, it would read no database.
                 patch.setattr(core, "global_force_seed", None)
             try:
@@ -135,6 +152,7 @@ class _State(_Original):  # type: ignore[misc]
             return super().execute_once(data, **keywords)
         self.listener.before_example()
         is_generated = runner._current_phase == "generate" and not keywords.get("is_final")
+        self._digest = None
         try:
             result = super().execute_once(data, **keywords)
         except _SKIPS:
@@ -144,17 +162,29 @@ class _State(_Original):  # type: ignore[misc]
         except BaseException as error:
             if data.frozen or not _is_failure(error):
                 raise
-            if self.listener.failed(_choices(data), error, is_generated=is_generated):
+            if self.listener.failed(self._example(data, is_generated), error):
                 raise
             return None
         if not data.frozen:
-            self.listener.passed(_choices(data), is_generated=is_generated)
+            self.listener.passed(self._example(data, is_generated))
         return result
+
+    def _noting_arguments(self, make: Any) -> Any:
+        """Their digest is taken before the test can alter them."""
+
+        def make_and_note(context: Any, strategies: Any, *others: Any, **named: Any) -> Any:
+            made = make(context, strategies, *others, **named)
+            if strategies is self.stuff.given_kwargs:  # And not those of `builds`.
+                self._digest = digest_of_arguments(list(made[0].values()))
+            return made
+
+        return make_and_note
+
+    def _example(self, data: Any, is_generated: bool) -> Example:
+        choices = database.choices_to_bytes(data.choices)
+        digest = digest_of_bytes(choices) if self._digest is None else self._digest
+        return Example(choices, digest, is_generated)
 
 
 def _is_failure(error: BaseException) -> bool:
     return isinstance(error, errors.DeadlineExceeded) or not isinstance(error, _ENDINGS)
-
-
-def _choices(data: Any) -> bytes:
-    return database.choices_to_bytes(data.choices)

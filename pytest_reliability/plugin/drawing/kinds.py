@@ -26,16 +26,22 @@ class Kinds:
         """That of one which has failed."""
         assert execution.failure
         annotate(execution.item)
-        return self._of(failure_of(execution.failure), execution.item)
+        return self.of_failure(execution.item, failure_of(execution.failure))
 
     def of_error(self, item: pytest.Item, error: BaseException) -> str:
         """That of an example's error, which pytest has not seen."""
-        message = pytest.ExceptionInfo.from_exception(error).exconly(tryshort=True)
-        return self._of(capped_failure(message, "".join(traceback.format_exception(error))), item)
+        return self.of_failure(item, failure_from(error))
 
-    def _of(self, failure: Failure, item: pytest.Item) -> str:
+    def of_failure(self, item: pytest.Item, failure: Failure) -> str:
+        """That of any failure of the test."""
         failed = Result(*junit_identity(item.nodeid), Outcome.FAILED, failure)
         result = describe(failed, as_text(item.user_properties))
         signature = signature_of(result)
         claims = (rule.id for rule in self._rules if rule.claims(result))
         return digest(signature.site or signature.rough_fingerprint, *result.defects, *claims)
+
+
+def failure_from(error: BaseException) -> Failure:
+    """An example's error, with its traceback as it is now."""
+    message = pytest.ExceptionInfo.from_exception(error).exconly(tryshort=True)
+    return capped_failure(message, "".join(traceback.format_exception(error)))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import pytest
 
+from ...runs.result import Failure
 from ..seed_notes import REPEATED_SEEDS, note_seed
 from .executor import Execution, Executor, copy_of
 from .seeds import example_in, is_number, seeded
@@ -21,7 +22,7 @@ class Repeat(NamedTuple):
     execution: Execution
     has_passed: bool
     """Whether that very draw was made, and passed."""
-    error: BaseException | None
+    failure: Failure | None
     """That of a Hypothesis example."""
 
 
@@ -58,7 +59,7 @@ def repeat(executor: Executor, item: pytest.Item, seed: str) -> Repeat:
         execution = executor.run(twin, item)
     if listener is None:
         return Repeat(execution, execution.is_clean, None)
-    return Repeat(execution, execution.is_clean and listener.has_passed, listener.error)
+    return Repeat(execution, execution.is_clean and listener.has_passed, listener.failure)
 
 
 class NamedDraw:

@@ -16,7 +16,7 @@ import pytest
 
 from ...runs.keys import digest_of
 from ...runs.pytest_names import junit_identity
-from ..fixture import FIXTURE, GIVEN_SEED
+from ..fixture import GIVEN_SEED
 from ..marks import said_by_mark
 from ..seed_notes import note_seed
 
@@ -82,25 +82,3 @@ def _global_generators_seeded(config: pytest.Config, seed: int) -> Iterator[None
         random.setstate(state)
         if numpy:
             numpy.set_state(numpy_state)
-
-
-def global_states(item: pytest.Item) -> tuple[int, ...]:
-    """A hash for the state of each global generator, if the test is one that may draw from them."""
-    if not said_by_mark(item, "fresh_input"):
-        return ()
-    states = [hash(random.getstate()[1])]
-    if numpy := sys.modules.get("numpy.random"):
-        state = numpy.get_state()
-        states.append(hash((zlib.crc32(state[1].tobytes()), state[2])))
-    return tuple(states)
-
-
-def digest_of_draw(item: pytest.Item, states_before: tuple[int, ...]) -> int | None:
-    """Of the last states of the generators that it used. One that it seeds always ends alike.
-
-    None if it used none of ours, so that only its marker says that its input was new.
-    """
-    used = [state for state in global_states(item) if state not in states_before]
-    if isinstance(own := getattr(item, "funcargs", {}).get(FIXTURE), random.Random):
-        used.append(hash(own.getstate()[1]))
-    return hash(tuple(used)) if used else None

@@ -180,3 +180,29 @@ def test_examples_do_not_count_where_a_late_xfail_would_hide_their_failure(suite
     """)
     drawing = until(plugins=PLUGINS)["drawing"]
     assert (drawing["stopped_by"], drawing["draws"]) == ("exhausted", 0)
+
+
+def test_equal_arguments_are_a_repeat_unless_they_may_hide_more(suite, until):
+    suite.write(f"""{HEAD}
+    @given(st.sets(st.integers(0, 2)))
+    def test_sets(numbers): numbers.clear()
+    @given(st.booleans(), st.data())
+    def test_data(flag, data): data.draw(st.builds(dict, number=st.integers(), flag=st.none()))
+    """)
+    drawn = rows(until(risk=0.01, plugins=PLUGINS))
+    assert (drawn["test_sets"]["draws"], drawn["test_sets"]["exhausted"]) == (8, True)
+    assert drawn["test_data"]["draws"] > 300
+
+
+def test_a_failure_inside_a_strategy_keeps_its_seed(suite, until):
+    suite.write(f"""{HEAD}
+    import itertools
+    calls = itertools.count()
+    class Money:
+        def __init__(self, number):
+            if next(calls) > 9 and number > 99: raise ValueError(number)
+    @settings(max_examples=5, database=None)
+    @given(st.builds(Money, st.integers()))
+    def test_it(money): pass
+    """)
+    assert [bool(each["seeds"]) for each in until(plugins=PLUGINS)["defects"]] == [True]

@@ -95,6 +95,19 @@ def test_tests_that_only_repeat_themselves_or_cannot_fail_give_no_draws(suite, u
     assert (len(draws(report)), draws(report)["test_excused"]) == (6, 0)
 
 
+def test_a_generator_that_a_plugin_only_seeds_makes_no_input_new(suite, until):
+    suite.write("""
+        import itertools, numpy.random, random
+        seeds = itertools.count()
+        @pytest.fixture(autouse=True)
+        def like_pytest_randomly(): numpy.random.seed(next(seeds))
+        @pytest.mark.fresh_input
+        def test_it(): random.seed(0), random.random()
+    """)
+    drawing = until()["drawing"]
+    assert (drawing["stopped_by"], drawing["draws"]) == ("exhausted", 1)
+
+
 def test_a_test_goes_on_drawing_though_its_first_draw_was_skipped_or_an_xfail(suite, until):
     suite.write("""
         import collections
