@@ -68,22 +68,25 @@ def streak_of(campaign: Campaign, *, counts_written_tests: bool) -> Streak | Non
     failed = {each.run.position for each in real if _failed_draws(campaign, each)}
     failed &= {run.position for run in runs}
     others = sum(campaign.inputs.values()) - sum(campaign.drawn.values())
-    broken = max({*failed, _last_unlike_run(runs)})
-    draws = _clean_draws(campaign, range(broken + 1, end + 1), excused)
+    latest = max((run for run in runs if run.drawing), key=lambda run: run.position)
+    broken = max({*failed, _last_unlike_run(runs, latest)})
+    # An ordinary run keeps no equal shares, so it must not spare a later drawing its draws.
+    since = [run for run in runs if run.position > broken]
+    counted = [run for run in since if run.drawing or run.position > latest.position]
+    draws = _clean_draws(campaign, {run.position for run in counted}, excused)
     return Streak(
-        draws=max(0, draws - _beyond_equal_shares(run for run in runs if run.position > broken)),
+        draws=max(0, draws - _beyond_equal_shares(counted)),
         setbacks=sum(position >= start for position in failed),
         other_inputs=others if counts_written_tests and not failed else 0,
         confidence=settings.confidence,
     )
 
 
-def _last_unlike_run(runs: Sequence[RunHeader]) -> int:
+def _last_unlike_run(runs: Sequence[RunHeader], latest: RunHeader) -> int:
     """The position of the last run before the latest drawing that may have tried something else.
 
     An ordinary run cannot make up a streak, so the model alone judges what has changed since.
     """
-    latest = max((run for run in runs if run.drawing), key=lambda run: run.position)
     earlier = sorted((r for r in runs if r.position <= latest.position), key=lambda r: r.position)
     beside = {run.id: _mix(run) for run in current_runs(earlier)}
     # Every job of a phase may state the same change, which came before the first.
@@ -121,7 +124,7 @@ def _failed_draws(campaign: Campaign, failure: Occurrence) -> int:
     return int(is_new and campaign.is_draw(failure))
 
 
-def _clean_draws(campaign: Campaign, positions: range, excused: Iterable[Occurrence]) -> int:
+def _clean_draws(campaign: Campaign, positions: set[int], excused: Iterable[Occurrence]) -> int:
     """The draws that passed in these runs, in which every failure is excused."""
     passed = Counter({number: each.drawn for number, each in campaign.counter.by_phase.items()})
     for each in excused:
@@ -136,7 +139,7 @@ def _beyond_equal_shares(runs: Iterable[RunHeader]) -> int:
     return sum(each.draws for each in shares) - sum(counted_draws(shares))
 
 
-def _within(runs: Sequence[RunHeader], positions: range, draws: int) -> int:
+def _within(runs: Sequence[RunHeader], positions: set[int], draws: int) -> int:
     """The part of a phase's draws that these runs made. Only a drawing says what one run drew."""
     inside = [run for run in runs if run.position in positions]
     return max(0, draws if len(inside) == len(runs) else min(draws, _passed_in(inside)))

@@ -80,8 +80,13 @@ def test_only_the_draws_after_a_fix_count_within_a_named_phase():
 def test_a_change_ends_it_once_a_run_draws_on_the_new_code():
     before = drawn(4000, revision="a"), run(passes(5, fresh_input=True), revision="b")
     assert streak(*before) == (4005, 0, 0)
-    assert streak(*before, drawn(20, revision="b")) == (25, 0, 0)
-    assert streak(*before, drawn(20, revision="b"), run(failure(9), revision="b")) == (25, 0, 1)
+    assert streak(*before, drawn(20, revision="b")) == (20, 0, 0)
+    assert streak(*before, drawn(20, revision="b"), run(failure(9), revision="b")) == (20, 0, 1)
+
+
+def test_an_ordinary_run_before_a_drawing_neither_ends_it_nor_spares_it_any_draws():
+    ordinary = run(passes(400, fresh_input=True), revision="a")
+    assert streak(drawn(30, revision="a"), ordinary, drawn(20, revision="a")) == (50, 0, 0)
 
 
 def test_without_revisions_only_the_draws_of_one_phase_add_up():
