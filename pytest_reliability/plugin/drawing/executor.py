@@ -13,6 +13,7 @@ from types import MethodType
 from typing import Any
 
 import pytest
+from _pytest.skipping import evaluate_skip_marks, evaluate_xfail_marks
 
 from ..reports import as_text
 from .digests import GeneratorState, digest_of_draw, global_states
@@ -24,6 +25,7 @@ _REPORTING_HOOKS = frozenset(
         *("pytest_warning_recorded", "pytest_exception_interact"),
     }
 )
+_AS_COLLECTED = pytest.StashKey[tuple[list[tuple[str, object]], list[pytest.Mark]]]()
 
 
 @dataclass
@@ -37,8 +39,6 @@ class Execution:
     """The first, even if a plugin then retried the test."""
     has_passed: bool = False
     is_expected_to_fail: bool = False
-    was_not_set_up: bool = False
-    """Whether it was skipped before its call."""
     digest: int | None = None
     """Of its input, as far as its random generators tell."""
     states_before: tuple[GeneratorState, ...] = ()
@@ -113,17 +113,28 @@ class Executor:
             execution.is_expected_to_fail |= hasattr(report, "wasxfail")
             if report.failed and not execution.failure:
                 execution.failure = copy.copy(report)
-            execution.was_not_set_up |= report.skipped and report.when == "setup"
             if report.when == "call":
                 execution.has_passed = report.passed
                 execution.digest = digest_of_draw(item, execution.states_before)
         return report
 
 
+def note_as_collected(item: pytest.Item) -> None:
+    """Before the ordinary run, since a mark or a property that it adds is for its own input."""
+    item.stash[_AS_COLLECTED] = list(item.user_properties), list(item.own_markers)
+
+
+def is_ruled_out(item: pytest.Item) -> bool:
+    """Whether a mark whose condition holds makes every execution a skip or an xfail."""
+    twin = copy_of(item)
+    return bool(evaluate_skip_marks(twin) or evaluate_xfail_marks(twin))
+
+
 def copy_of(item: pytest.Item) -> pytest.Item:
     """The same test, on a new instance of its class. What a run adds to it goes away with it."""
     twin = copy.copy(item)
-    twin.user_properties, twin.own_markers = list(item.user_properties), list(item.own_markers)
+    properties, marks = item.stash.get(_AS_COLLECTED, (item.user_properties, item.own_markers))
+    twin.user_properties, twin.own_markers = list(properties), list(marks)
     twin._report_sections = []
     if isinstance(item, pytest.Function) and isinstance(twin, pytest.Function):
         twin._initrequest()

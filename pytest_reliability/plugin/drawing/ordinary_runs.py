@@ -11,7 +11,7 @@ from ..fixture import new_seed
 from ..hypothesis_examples import repeats_its_examples
 from ..seed_notes import REPEATED_SEEDS, USED_SEED, note_seed
 from .clock import now
-from .executor import Execution, Executor
+from .executor import Execution, Executor, is_ruled_out, note_as_collected
 from .kinds import Kinds
 from .messages import Batch, FailedDraw
 from .seeds import seed_of_example
@@ -34,13 +34,14 @@ class OrdinaryRuns:
         if self._executor.is_silent or not source_of(item):
             return (yield)
         batch, began = Batch(item.nodeid, is_ordinary_run=True, tries=1), now()
-        marks, is_repeat = {each.name for each in item.iter_markers()}, REPEATED_SEEDS in item.stash
+        is_repeat = REPEATED_SEEDS in item.stash
+        note_as_collected(item)
         with ExitStack() as stack:
             watching = None if is_repeat else self._watch(item, stack)
             execution = stack.enter_context(self._executor.observing(item))
             result = yield
         batch.seconds = now() - began
-        batch.can_draw = _would_show_failures(execution, watching, marks)
+        batch.can_draw = _would_show_failures(execution, watching)
         if batch.can_draw and watching:
             _add_examples(execution, watching, batch)
         elif batch.can_draw and not is_repeat:
@@ -67,14 +68,10 @@ class OrdinaryRuns:
             batch.passed = [new_seed() if execution.digest is None else execution.digest]
 
 
-def _would_show_failures(
-    execution: Execution, watching: "Watching | None", marks: set[str]
-) -> bool:
+def _would_show_failures(execution: Execution, watching: "Watching | None") -> bool:
     """A mark holds for every draw, whereas a call of `skip` or `xfail` holds for only one."""
-    if execution.is_expected_to_fail:
-        return "xfail" not in marks
-    if execution.was_not_set_up:
-        return marks.isdisjoint({"skip", "skipif"})
+    if not execution.shows_failures:
+        return not is_ruled_out(execution.item)
     # A test may catch the failure of its examples, since it expects one.
     return not (watching and watching.found and execution.is_clean)
 

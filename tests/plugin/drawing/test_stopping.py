@@ -112,13 +112,18 @@ def test_a_test_goes_on_drawing_though_its_first_draw_was_skipped_or_an_xfail(su
     suite.write("""
         import collections
         calls = collections.Counter()
-        @pytest.mark.parametrize("leave", [pytest.skip, pytest.xfail])
-        def test_it(fresh_random, leave):
-            calls[leave] += 1
-            if calls[leave] % 2: leave("not this one")
-            assert calls[leave] != 6
+        pytestmark = [pytest.mark.skipif(False, reason="no"), pytest.mark.xfail(False, reason="no")]
+        @pytest.fixture(params=["skip", "xfail", "mark"])
+        def call(request):
+            calls[request.param] += 1
+            if calls[request.param] % 2 and request.param == "mark":
+                request.applymarker(pytest.mark.xfail)
+            elif calls[request.param] % 2:
+                getattr(pytest, request.param)("not this one")
+            return calls[request.param]
+        def test_it(fresh_random, call): assert call != 6
     """)
-    assert until()["drawing"]["failures"] == 2
+    assert until()["drawing"]["failures"] == 3
 
 
 def test_it_builds_on_earlier_draws_only_of_the_same_tests_and_packages(suite, until):
