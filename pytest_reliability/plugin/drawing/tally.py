@@ -1,6 +1,5 @@
 """The *tally*: what each source has drawn, in memory that does not grow with the draws."""
 
-from collections import OrderedDict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -65,6 +64,7 @@ class Case:
     worker: str
     """The one that made its ordinary run."""
     function: "Function"
+    tries: int = 0
     draws: int = 0
     findings: dict[str, Finding] = field(default_factory=dict)
     recent_tries: int = 0
@@ -86,17 +86,13 @@ class Function:
     """A test function, with the sums over its cases."""
 
     cases: list[Case] = field(default_factory=list)
-    live: OrderedDict[Case, None] = field(default_factory=OrderedDict)
-    """The cases that are not exhausted, in the order in which they are due."""
+    live: dict[Case, None] = field(default_factory=dict)
+    """The cases that are not exhausted."""
     usual_tries: int = 0
     """Those of its ordinary run."""
     draws: int = 0
     failures: int = 0
     seconds: float = 0
-
-    def put_last(self, case: Case) -> None:
-        """The case has had its go."""
-        self.live.move_to_end(case)
 
 
 class Tally:
@@ -117,6 +113,7 @@ class Tally:
         function, salt, kinds = case.function, hash_of(batch.test), len(case.findings)
         failures = sum(self._take_failure(case, each, salt, batch) for each in batch.failed)
         draws = failures + sum(self._seen.is_new(digest ^ salt) for digest in batch.passed)
+        case.tries += batch.tries
         case.draws += draws
         function.draws += draws
         function.failures += failures
@@ -168,8 +165,8 @@ class Tally:
         return (each for case in self.cases.values() for each in case.findings.values())
 
     def cases_in_mix(self) -> list[str]:
-        """Those that have drawn, or may yet. One that only skips is no part of it."""
-        return sorted(c.test for c in self.cases.values() if c.draws or c in c.function.live)
+        """Those that are not exhausted."""
+        return sorted(case.test for each in self.functions.values() for case in each.live)
 
     def drawn_tests(self) -> tuple[DrawnTest, ...]:
         """What the report shows of each function. Its seconds are those of the draws that count."""

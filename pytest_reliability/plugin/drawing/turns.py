@@ -1,6 +1,8 @@
 """Which test draws next, so that all keep level on the way to a goal."""
 
 import math
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...rules.draws import level_for
@@ -38,10 +40,8 @@ class Turns:
             if (turn := self._next_turn(worker, level)) is None:
                 return None
             self._turns[worker] = turn
-        turn.ordered = min(turn.for_each_case, self._left(turn, level))
-        turn.case = case = self._next_case(turn.function, worker)
-        assert case
-        turn.function.put_last(case)
+        case = self._next_case(turn.function, worker)
+        turn.case, turn.ordered = case, min(turn.for_each_case, self._left(turn, level))
         return Order(case.test, turn.ordered, seconds_left, case.known_kinds)
 
     def end_order(self, worker: str) -> Case | None:
@@ -54,13 +54,13 @@ class Turns:
     def _goes_on(self, turn: _Turn, level: int, worker: str) -> bool:
         """Not for a scrap, since each run of a Hypothesis test begins by repeating itself."""
         is_worthwhile = self._left(turn, level) > turn.for_each_case // 4
-        return is_worthwhile and self._next_case(turn.function, worker) is not None
+        return is_worthwhile and any(self._cases_for(turn.function, worker))
 
     def _next_turn(self, worker: str, level: int) -> _Turn | None:
         busy = {turn.function: self._planned(turn.function) for turn in self._turns.values()}
         able = [each for each in self._tally.functions.values() if each.live]
         if self._keeps_places:
-            able = [each for each in able if self._next_case(each, worker)]
+            able = [each for each in able if any(self._cases_for(each, worker))]
         function = min(able, key=lambda each: busy.get(each, each.draws), default=None)
         if function is None or (planned := self._planned(function)) >= level:
             return None
@@ -70,9 +70,17 @@ class Turns:
         length = min(length, math.ceil((level - planned) / helpers))
         return _Turn(function, planned + length, math.ceil(length / len(function.live)))
 
-    def _next_case(self, function: Function, worker: str) -> Case | None:
+    def _next_case(self, function: Function, worker: str) -> Case:
+        """The one with fewest tries, since a slow case takes several batches for its part."""
+        ordered: Counter[Case | None] = Counter()
+        for turn in self._turns.values():
+            ordered[turn.case] += turn.ordered
+        cases = self._cases_for(function, worker)
+        return min(cases, key=lambda each: each.tries + ordered.get(each, 0))
+
+    def _cases_for(self, function: Function, worker: str) -> Iterator[Case]:
         others = self.workers - {worker} if self._keeps_places else ()
-        return next((each for each in function.live if each.worker not in others), None)
+        return (each for each in function.live if each.worker not in others)
 
     def _planned(self, function: Function) -> int:
         ordered = (turn.ordered for turn in self._turns.values() if turn.function is function)

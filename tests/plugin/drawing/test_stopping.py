@@ -69,6 +69,25 @@ def test_a_function_has_one_share_however_many_cases_it_has(suite, until):
     assert counts == {"test_cases": pytest.approx(81, 0.06), "test_marked": pytest.approx(81, 0.06)}
 
 
+def test_a_fast_case_cannot_fill_the_share_of_a_slow_one(suite, until):
+    suite.write("""
+        import collections, importlib
+        seen = collections.Counter()
+        # A batch ends after so much time, which here only the slow case takes.
+        importlib.import_module("pytest_reliability.plugin.drawing.drawer").now = (
+            lambda: 0.3 * seen["slow"]
+        )
+        @pytest.mark.parametrize("case", ["fast", "slow"])
+        def test_it(case, fresh_random): seen[case] += 1
+        @pytest.fixture(scope="session", autouse=True)
+        def cases_keep_level():
+            yield
+            assert min(seen.values()) > 0.9 * max(seen.values()) > 50
+    """)
+    until()
+    assert suite.last.status == 0, suite.last.out
+
+
 def test_tests_that_only_repeat_themselves_or_cannot_fail_give_no_draws(suite, until):
     suite.write("""
         import random
@@ -141,14 +160,14 @@ def test_the_draws_of_one_case_do_not_speak_for_another(suite, until, options, v
     suite.write("""
         import itertools, os
         calls = itertools.count()
-        bad = pytest.param("bad", marks=pytest.mark.skipif("DOWN" in os.environ, reason="down"))
-        @pytest.mark.parametrize("case", ["good", bad])
+        @pytest.mark.parametrize("case", ["good", "bad"])
         def test_it(case, fresh_random):
-            fresh_random.random()
-            assert case == "good" or next(calls) < 9
+            call = next(calls) if case == "bad" else 0
+            if call > 2 and "DOWN" in os.environ: pytest.skip()
+            assert call < 9
     """)
     suite.commit()
-    assert until(*options, **variables)["drawing"]["stopped_by"] == "target"
+    assert until(*options, risk=0.01, **variables)["drawing"]["stopped_by"] == "target"
     assert until("--tb=short")["verdict"]["status"] == "fail"
 
 
