@@ -1,5 +1,6 @@
 """A failure as the history keeps it: masked, shortened, and with its signature taken first."""
 
+import os
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,10 +8,22 @@ from dataclasses import dataclass, replace
 from ..runs.keys import key_of
 from ..runs.result import Failure, Result
 from ..text.wording import clipped
+from .masking import Masker
 from .signature import Signature, signature_of
 
 STORED_MESSAGE_LENGTH = 2_000
 STORED_TEXT_LENGTH = 6_000
+
+
+def storable(text: str) -> str:
+    """SQLite and the reports take UTF-8, in which a lone surrogate cannot be written."""
+    return text.encode("utf-8", "backslashreplace").decode()
+
+
+def mask_for_storing() -> Callable[[str], str]:
+    """What makes text fit for the history: storable, and without this process's secrets."""
+    masker = Masker(os.environ)
+    return lambda text: storable(masker(text))
 
 
 def packed(text: str) -> bytes:

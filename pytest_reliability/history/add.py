@@ -98,11 +98,6 @@ def admitted(run: Run, runs: RunTable, mask: Callable[[str], str], time: int) ->
     return StoredRun(header, results, failures, run.sources, test_lists)
 
 
-def storable(text: str) -> str:
-    """SQLite and the reports take UTF-8, in which a lone surrogate cannot be written."""
-    return text.encode("utf-8", "backslashreplace").decode()
-
-
 def masked_coverage(measured: Sequence[Coverage], mask: Callable[[str], str]) -> list[Coverage]:
     """An error may quote a line of a file that was given by mistake."""
     return [replace(each, error=mask(each.error)) for each in measured]

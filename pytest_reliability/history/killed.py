@@ -7,12 +7,13 @@ from collections.abc import Container
 from dataclasses import replace
 
 from ..failures.concealing import Concealer
+from ..failures.stored import storable
 from ..rules.completeness import KILLED
 from ..runs.encoding import keys_from_text, results_from_text
 from ..runs.header import Problem
 from ..runs.run import Run, RunBuilder
 from ..settings.defect_rules import Rule
-from .add import admitted, concealed, storable
+from .add import admitted, concealed
 from .running import RunFacts, drop_notes
 from .storage.runs import RunTable
 

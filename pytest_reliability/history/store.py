@@ -11,7 +11,7 @@ from typing import Self
 
 from ..errors import UsageError
 from ..failures.concealing import Concealer
-from ..failures.masking import Masker
+from ..failures.stored import mask_for_storing
 from ..runs.changes import Measurements
 from ..runs.header import RunHeader
 from ..runs.phase import StoredPhase
@@ -19,7 +19,7 @@ from ..runs.replays import Replay
 from ..runs.revisions import Parents
 from ..runs.run import Run
 from ..text.wording import suggestion
-from .add import admitted, admitted_replay, concealed, masked_coverage, storable, stored_twin
+from .add import admitted, admitted_replay, concealed, masked_coverage, stored_twin
 from .counting.ledger import update_ledger
 from .counting.moves import Moves
 from .counting.tables import is_up_to_date
@@ -104,8 +104,7 @@ class History:
 
         Given the `project`, their changes are measured afterwards, in a transaction of its own.
         """
-        masker = Masker(os.environ)
-        mask = lru_cache(1024)(lambda text: storable(masker(text)))
+        mask = lru_cache(1024)(mask_for_storing())
         with self._changing(commits) as (db, runs):
             _make_way(db, runs, {token for run in new_runs for token in run.sources})
             for run in new_runs:
@@ -140,8 +139,8 @@ class History:
         concealer: Concealer | None = None,
     ) -> None:
         """Record commits that have been read, with their secrets masked, and their ancestry."""
-        masker = Masker(os.environ)
-        kept = [admitted_replay(r, lambda text: storable(masker(text)), concealer) for r in replays]
+        mask = mask_for_storing()
+        kept = [admitted_replay(r, mask, concealer) for r in replays]
         with self._database.writing() as db:
             add_commits(db, commits or {})
             add_replays(db, kept, now(db))

@@ -3,6 +3,8 @@
 import traceback
 from types import TracebackType
 
+import pytest
+
 from ..errors import ReliabilityError
 from ..text.wording import printable
 
@@ -19,7 +21,7 @@ class Faults:
     def __exit__(
         self, kind: object, error: BaseException | None, trace: TracebackType | None
     ) -> bool:
-        if not isinstance(error, Exception):
+        if not isinstance(error, Exception) or isinstance(error, pytest.exit.Exception):
             return False
         self.message = self.message or _describe(error)
         return True

@@ -1,12 +1,10 @@
 """A *look*: the verdict as it would be if the drawing ended now."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ...failures.masking import Masker
-from ...failures.stored import StoredFailure
+from ...failures.stored import StoredFailure, mask_for_storing
 from ...runs.result import Result
 from ...settings.values import Settings
 
@@ -39,7 +37,7 @@ class Look:
 
     def cause_of(self, result: Result) -> Cause | None:
         """That of one of this run's failed results."""
-        return self.causes.get(_identity(StoredFailure.of(result, Masker(os.environ))))
+        return self.causes.get(_identity(StoredFailure.of(result, mask_for_storing())))
 
 
 def look_at(snapshot: "Snapshot", assessment: "Assessment", settings: Settings) -> Look:

@@ -28,7 +28,7 @@ def _conducted(conductor: Conductor, draw: Callable[[], None], tidy: Callable[[]
         result = yield
         with conductor.faults:
             draw()
-    except KeyboardInterrupt as stop:
+    except (KeyboardInterrupt, pytest.exit.Exception) as stop:
         # pytest has a subclass of it for a failure under `-x`, and the like.
         was_interrupted = not isinstance(stop, pytest.Session.Interrupted)
         raise

@@ -147,3 +147,14 @@ def test_accepting_all_that_fails_one_check_brings_a_notice(suite, until):
     rule = f'id = "{defect["id"]}"\naccepted = "Rare"'
     suite.write(f"[[tool.pytest-reliability.defect]]\n{rule}", "pyproject.toml")
     assert "broad-excuse" in [each["code"] for each in until("--tb=short", risk=0.05)["notices"]]
+
+
+def test_a_message_that_is_not_valid_unicode_is_reported(suite, until):
+    suite.write("""
+        import itertools
+        calls = itertools.count()
+        def test_it(fresh_random):
+            if next(calls) > 3: raise OSError("no file " + chr(0xDCFF))
+    """)
+    [defect] = until(SHORT, risk=0.2)["defects"]
+    assert (suite.last.status, seeds_in(suite.last.out)[0][1]) == (1, defect["seeds"][0])

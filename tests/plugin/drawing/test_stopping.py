@@ -223,6 +223,18 @@ def test_ctrl_c_keeps_the_draws(suite, until):
     assert (report["inputs"], report["verdict"]["status"]) == (37, "insufficient")
 
 
+def test_a_draw_that_ends_the_session_passes_no_gate_and_is_no_fault_of_ours(suite, until):
+    suite.write("""
+        import itertools
+        calls = itertools.count(1)
+        def test_it(fresh_random):
+            if next(calls) == 38: pytest.exit("enough", returncode=0)
+    """)
+    report = until("--reliability-gate")
+    assert (suite.last.status, report["drawing"]["stopped_by"]) == (1, "interrupt")
+    assert report["inputs"] == 37
+
+
 @pytest.mark.parametrize(("text", "seconds"), [("90s", 90), ("0.5m", 30), ("1h30m", 5400)])
 def test_durations(text, seconds):
     assert duration(text) == seconds
