@@ -78,7 +78,7 @@ class Conductor:
             return None
         seconds_left = self._deadline - now()
         if self._line.is_due:
-            failures = sum(each.hits for each in self._tally.findings())
+            failures = sum(each.failures for each in self._tally.shares())
             self._line.show(self._tally.total(), failures, self._seen.risk_bound, seconds_left)
         return self.turns.order_for(worker, self._goal, seconds_left)
 

@@ -8,9 +8,9 @@ import pytest
 
 from ..fixture import new_seed
 from .clock import now
-from .executor import Execution, Executor, copy_of, keeping_fixtures, leave
+from .executor import Executor, copy_of, keeping_fixtures, leave
 from .kinds import Kinds
-from .messages import Batch, FailedDraw, Mishap, Order
+from .messages import Batch, FailedDraw, Mishap, Order, PackedReport
 from .repeats import repeat
 from .seeds import seed_of_example, seeded
 from .sources import source_of
@@ -55,7 +55,7 @@ class Drawer:
             with self._executor.silence(item.config):
                 while True:
                     draw(item, order, began + order.seconds_left, batch)
-                    has_news = batch.failed and batch.failed[-1].report
+                    has_news = any(each.report for each in batch.failed)
                     is_late = now() - began >= min(order.seconds_left, _SECONDS_FOR_A_BATCH)
                     if has_news or is_late or batch.tries >= order.draws:
                         break
@@ -69,8 +69,8 @@ class Drawer:
 
     def _turn_to(self, item: pytest.Item | None) -> None:
         last, self._last = self._last, item
-        if last and last is not item and (execution := leave(last, item)).failure:
-            self._send(Mishap(execution.packed_failure()))
+        if last and last is not item and (execution := leave(last, item)).failures:
+            self._send(Mishap(execution.packed(execution.failures[0])))
 
     def _draw_seed(self, item: pytest.Item, order: Order, deadline: float, batch: Batch) -> None:
         twin, seed = copy_of(item), new_seed()
@@ -78,10 +78,10 @@ class Drawer:
             execution = self._executor.run(twin, item)
         digest = seed if execution.digest is None else execution.digest
         batch.tries += 1
-        if execution.failure:
-            failed = FailedDraw(digest, self._kinds.of_execution(execution), str(seed))
-            self._add_failure(item, failed, execution, order, batch)
-        elif execution.is_clean:
+        for kind, report in self._kinds.of_execution(execution).items():
+            failed = FailedDraw(digest, kind, str(seed))
+            self._add_failure(item, failed, partial(execution.packed, report), order, batch)
+        if execution.is_clean:
             batch.passed.append(digest)
 
     def _draw_examples(
@@ -90,46 +90,51 @@ class Drawer:
         from .examples import FailedExample, Generating
         from .hypothesis_hook import listening
 
-        def as_draw(example: FailedExample) -> FailedDraw:
-            seed = seed_of_example(order.test, example.choices)
-            return FailedDraw(example.digest, example.kind, seed)
-
         twin, wanted = copy_of(item), order.draws - batch.tries
         kind_of = partial(self._kinds.of_error, twin)
         with listening(twin, made := Generating(kind_of, order.known_kinds, wanted, deadline)):
             execution = self._executor.run(twin, item)
+        salt = execution.digest or 0  # With `fresh_random`, equal examples are other inputs.
+
+        def as_draw(example: FailedExample) -> FailedDraw:
+            seed = seed_of_example(order.test, example.choices)
+            return FailedDraw(example.digest ^ salt, example.kind, seed)
+
         # Where Hypothesis made fewer than it was asked for, it found no more.
-        asked = (made.asked or wanted) if execution.is_clean and not made.was_cut_short else 1
+        has_run_out = execution.is_clean and not (made.was_cut_short or salt)
+        asked = (made.asked or wanted) if has_run_out else 1
         batch.tries += max(asked, len(made.clean) + len(made.known))
-        batch.passed += made.clean if execution.shows_failures else ()
+        batch.passed += (each ^ salt for each in made.clean if execution.shows_failures)
         batch.failed += map(as_draw, made.known)
-        if execution.failure and made.found:
-            self._add_failure(item, as_draw(made.found), execution, order, batch)
-        elif execution.failure:
-            failed = FailedDraw(new_seed(), self._kinds.of_execution(execution), "")
-            self._add_failure(item, failed, execution, order, batch)
+        first = as_draw(made.found) if made.found else FailedDraw(new_seed(), "", "")
+        for kind, report in self._kinds.of_execution(execution, first.kind).items():
+            failed = first if kind == first.kind else FailedDraw(first.digest, kind, "")
+            self._add_failure(item, failed, partial(execution.packed, report), order, batch)
         if made.was_interrupted:
             raise KeyboardInterrupt
 
     def _add_failure(
-        self, item: pytest.Item, draw: FailedDraw, execution: Execution, order: Order, batch: Batch
+        self,
+        item: pytest.Item,
+        draw: FailedDraw,
+        pack_report: Callable[[], PackedReport],
+        order: Order,
+        batch: Batch,
     ) -> None:
         """The first of a kind is kept before its repeats, which the user may interrupt."""
         if draw.kind in order.known_kinds:
             batch.failed.append(draw)
             return
-        batch.failed.append(replace(draw, seed="", report=execution.packed_failure()))
+        batch.failed.append(replace(draw, seed="", report=pack_report()))
         if draw.seed and (again := self._repeated(item, draw)):
-            batch.failed[-1] = replace(draw, report=again.packed_failure())
+            batch.failed[-1] = replace(draw, report=again)
 
-    def _repeated(self, item: pytest.Item, draw: FailedDraw) -> Execution | None:
+    def _repeated(self, item: pytest.Item, draw: FailedDraw) -> PackedReport | None:
         """A seed that does not bring the failure back could later pass for proof of a fix."""
         for _ in range(_REPEATS_TO_TRUST_A_SEED):
-            again, _, failure = repeat(self._executor, item, draw.seed)
-            if not again.failure:
+            again, _, of_example = repeat(self._executor, item, draw.seed)
+            first_kind = self._kinds.of_failure(item, of_example) if of_example else ""
+            reports = self._kinds.of_execution(again, first_kind)
+            if draw.kind not in reports:
                 return None
-            kinds = self._kinds
-            kind = kinds.of_failure(item, failure) if failure else kinds.of_execution(again)
-            if kind != draw.kind:
-                return None
-        return again
+        return again.packed(reports[draw.kind])

@@ -7,7 +7,7 @@ import copy
 import inspect
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from types import MethodType
 from typing import Any
@@ -35,8 +35,8 @@ class Execution:
     item: pytest.Item
     test: str
     """Its node ID as it began. Schemathesis alters that while a test runs."""
-    failure: pytest.TestReport | None = None
-    """The first, even if a plugin then retried the test."""
+    failures: list[pytest.TestReport] = field(default_factory=list)
+    """With those of subtests and of the teardown, and even if a plugin then retried the test."""
     has_passed: bool = False
     is_expected_to_fail: bool = False
     digest: int | None = None
@@ -46,17 +46,17 @@ class Execution:
     @property
     def is_clean(self) -> bool:
         """Whether it ran to its end, and any failure would have shown."""
-        return self.has_passed and not (self.failure or self.is_expected_to_fail)
+        return self.has_passed and not (self.failures or self.is_expected_to_fail)
 
     @property
     def shows_failures(self) -> bool:
         """Whether its outcome tells if one of its examples failed. A skip or an xfail does not."""
-        return self.is_clean or self.failure is not None
+        return self.is_clean or bool(self.failures)
 
-    def packed_failure(self) -> PackedReport:
-        """The report of its failure, with the properties that the test had by its end."""
+    def packed(self, failure: pytest.TestReport) -> PackedReport:
+        """The report of one of its failures, with the properties that the test had by its end."""
         config = self.item.config
-        packed = config.hook.pytest_report_to_serializable(config=config, report=self.failure)
+        packed = config.hook.pytest_report_to_serializable(config=config, report=failure)
         properties = as_text(self.item.user_properties)
         return {**packed, "nodeid": self.test, "user_properties": properties}
 
@@ -111,8 +111,8 @@ class Executor:
         report = yield
         if (execution := self._execution) and execution.item is item:
             execution.is_expected_to_fail |= hasattr(report, "wasxfail")
-            if report.failed and not execution.failure:
-                execution.failure = copy.copy(report)
+            if report.failed:
+                execution.failures.append(copy.copy(report))
             if report.when == "call":
                 execution.has_passed = report.passed
                 execution.digest = digest_of_draw(item, execution.states_before)
@@ -163,7 +163,7 @@ def leave(item: pytest.Item, following: pytest.Item | None) -> Execution:
         tear_down = partial(item.session._setupstate.teardown_exact, following)
         call = pytest.CallInfo.from_call(tear_down, "teardown", reraise=KeyboardInterrupt)
     report = pytest.TestReport.from_item_and_call(twin, call)
-    return Execution(twin, item.nodeid, report if report.failed else None)
+    return Execution(twin, item.nodeid, [report] if report.failed else [])
 
 
 def _forget_spent_finalizers(item: Any) -> None:

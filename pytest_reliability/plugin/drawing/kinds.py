@@ -22,11 +22,20 @@ class Kinds:
     def __init__(self, rules: Sequence[Rule]) -> None:
         self._rules = rules
 
-    def of_execution(self, execution: Execution) -> str:
-        """That of one which has failed."""
-        assert execution.failure
+    def of_execution(
+        self, execution: Execution, first_kind: str = ""
+    ) -> dict[str, pytest.TestReport]:
+        """The first failure of each kind, in order. An accepted one must not hide another.
+
+        `first_kind` is that of the Hypothesis example behind its first failure, if there is one.
+        """
+        if not execution.failures:
+            return {}
         annotate(execution.item)
-        return self.of_failure(execution.item, failure_of(execution.failure))
+        reports = {first_kind: execution.failures[0]} if first_kind else {}
+        for report in execution.failures[len(reports) :]:
+            reports.setdefault(self.of_failure(execution.item, failure_of(report)), report)
+        return reports
 
     def of_error(self, item: pytest.Item, error: BaseException) -> str:
         """That of an example's error, which pytest has not seen."""

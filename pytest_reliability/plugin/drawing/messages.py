@@ -20,7 +20,7 @@ class Order:
 
 @dataclass(frozen=True)
 class FailedDraw:
-    """One draw that failed."""
+    """One way in which one draw failed."""
 
     digest: int
     kind: str

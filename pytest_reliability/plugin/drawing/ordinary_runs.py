@@ -62,8 +62,8 @@ class OrdinaryRuns:
         return watching
 
     def _add_execution(self, execution: Execution, batch: Batch) -> None:
-        if execution.failure:
-            batch.failed = [_failed(execution, new_seed(), self._kinds.of_execution(execution))]
+        if kinds := list(self._kinds.of_execution(execution)):
+            batch.failed = [_failed(execution, new_seed(), kinds[0])]
         elif execution.is_clean:
             batch.passed = [new_seed() if execution.digest is None else execution.digest]
 
@@ -80,10 +80,11 @@ def _add_examples(execution: Execution, watching: "Watching", batch: Batch) -> N
     batch.tries = max(1, len(watching.clean))
     if execution.shows_failures and not repeats_its_examples(execution.item):
         batch.passed = watching.clean
-    if execution.failure and (found := watching.found):
+    if execution.failures and (found := watching.found):
         batch.failed = [_failed(execution, found.digest, found.kind)]
 
 
 def _failed(execution: Execution, digest: int, kind: str) -> FailedDraw:
+    """Of its first failure. pytest reports the others, and so they are recorded as they stand."""
     seed = execution.item.stash.get(USED_SEED, "")
-    return FailedDraw(digest, kind, seed, execution.packed_failure())
+    return FailedDraw(digest, kind, seed, execution.packed(execution.failures[0]))

@@ -53,7 +53,7 @@ class StoredDraws:
             for seed in seeds:
                 again = repeat(self._executor, item, seed) if fits(seed, item) else None
                 have_passed &= bool(again and again.has_passed)
-                if again and again.execution.failure:
+                if again and again.execution.failures:
                     failing = failing or seed
                     # Reports show a failure's first seed, so that must be one that still fails.
                     item.stash.setdefault(REPEATED_SEEDS, tuple(dict.fromkeys([seed, *seeds])))

@@ -66,14 +66,11 @@ class Case:
     function: "Function"
     tries: int = 0
     draws: int = 0
+    failures: int = 0
+    """Part of `draws`. One draw may fail in several ways."""
     findings: dict[str, Finding] = field(default_factory=dict)
     recent_tries: int = 0
     recent_draws: int = 0
-
-    @property
-    def failures(self) -> int:
-        """Part of `draws`."""
-        return sum(each.hits for each in self.findings.values())
 
     @property
     def known_kinds(self) -> frozenset[str]:
@@ -111,10 +108,11 @@ class Tally:
         """Count a batch, and say whether it brought a new kind of failure."""
         case = self.cases.get(batch.test) or self._add(batch, worker)
         function, salt, kinds = case.function, hash_of(batch.test), len(case.findings)
-        failures = sum(self._take_failure(case, each, salt, batch) for each in batch.failed)
+        failures = len({d.digest for d in batch.failed if self._take_failure(case, d, salt, batch)})
         draws = failures + sum(self._seen.is_new(digest ^ salt) for digest in batch.passed)
         case.tries += batch.tries
         case.draws += draws
+        case.failures += failures
         function.draws += draws
         function.failures += failures
         function.seconds += batch.seconds
@@ -138,7 +136,8 @@ class Tally:
 
     def _take_failure(self, case: Case, draw: FailedDraw, salt: int, batch: Batch) -> bool:
         """Whether it was a new input."""
-        seeds, is_new = accepted_seeds([draw.seed]), self._seen.is_new(draw.digest ^ salt)
+        seeds = accepted_seeds([draw.seed])
+        is_new = self._seen.is_new(draw.digest ^ salt ^ hash_of(draw.kind))
         if (finding := case.findings.get(draw.kind)) is None:
             hook = self._config.hook.pytest_report_from_serializable
             report = hook(config=self._config, data=draw.report)

@@ -141,6 +141,23 @@ def test_an_accepted_defect_stops_nothing_and_hides_nothing(suite, until):
     assert sorted(each["status"] for each in report["defects"]) == ["accepted", "open"]
 
 
+def test_an_accepted_failure_hides_no_other_of_the_same_draw(suite, until):
+    rule = 'id = "OLD-1"\nmessage = "KeyError"\naccepted = "Rare"'
+    suite.write(f"[[tool.pytest-reliability.defect]]\n{rule}", "pyproject.toml")
+    suite.write("""
+        import itertools
+        calls = itertools.count()
+        def test_it(fresh_random, subtests):
+            is_bad = next(calls) and fresh_random.random() < 0.3
+            with subtests.test(): {}[1] if is_bad else None
+            with subtests.test(): 1 / (not is_bad)
+    """)
+    report = until(SHORT)
+    assert sorted(each["status"] for each in report["defects"]) == ["accepted", "open"]
+    hits = [(each["hits"], len(each["seeds"])) for each in report["defects"]]
+    assert hits == [(report["drawing"]["failures"], 5)] * 2
+
+
 def test_accepting_all_that_fails_one_check_brings_a_notice(suite, until):
     suite.write("def test_it(fresh_random): assert fresh_random.random() < 0.6")
     [defect] = until("--tb=short", risk=0.05)["defects"]
@@ -154,7 +171,7 @@ def test_a_message_that_is_not_valid_unicode_is_reported(suite, until):
         import itertools
         calls = itertools.count()
         def test_it(fresh_random):
-            if next(calls) > 3: raise OSError("no file " + chr(0xDCFF))
+            if next(calls) > 3: raise OSError("no file " + chr(0xD800))
     """)
     [defect] = until(SHORT, risk=0.2)["defects"]
     assert (suite.last.status, seeds_in(suite.last.out)[0][1]) == (1, defect["seeds"][0])

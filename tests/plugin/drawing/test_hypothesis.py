@@ -6,7 +6,7 @@ import pytest
 
 HEAD = """
     import unittest
-    from hypothesis import assume, example, find, given, seed, settings, stateful
+    from hypothesis import HealthCheck, assume, example, find, given, seed, settings, stateful
     from hypothesis import strategies as st
 """
 PLUGINS = ["hypothesispytest"]
@@ -188,10 +188,13 @@ def test_equal_arguments_are_a_repeat_unless_they_may_hide_more(suite, until):
     def test_sets(numbers): numbers.clear()
     @given(st.booleans(), st.data())
     def test_data(flag, data): data.draw(st.builds(dict, number=st.integers(), flag=st.none()))
+    @settings(suppress_health_check=list(HealthCheck))
+    @given(flag=st.booleans())
+    def test_fixture(fresh_random, flag): fresh_random.random()
     """)
-    drawn = rows(until(risk=0.01, plugins=PLUGINS))
+    drawn = rows(until(plugins=PLUGINS))
     assert (drawn["test_sets"]["draws"], drawn["test_sets"]["exhausted"]) == (8, True)
-    assert drawn["test_data"]["draws"] > 300
+    assert min(drawn[name]["draws"] for name in ("test_data", "test_fixture")) > 60
 
 
 def test_a_failure_inside_a_strategy_keeps_its_seed(suite, until):
