@@ -25,7 +25,7 @@ class Planner:
     """Turns the inputs that a threshold needs into phases of testing."""
 
     def __init__(
-        self, campaign: Campaign, fitter: Fitter, posterior: Posterior, streak: Streak | None = None
+        self, campaign: Campaign, fitter: Fitter, posterior: Posterior, streak: Streak | None
     ) -> None:
         self.campaign, self._fitter, self.posterior = campaign, fitter, posterior
         self._streak = streak
